@@ -34,7 +34,7 @@ func newPool(sys System) (*pool, error) {
 	p := &pool{
 		servers: sys.Servers, arrivals: a,
 		model:   statespace.Model{Routing: routing, Load: sys.Load, D0: a.d0, D1: a.d1, RateError: a.rateError},
-		load:    Interval{outward.DownToZero(sys.Load), min(outward.Up(sys.Load), outward.Down(1))},
+		load:    Interval{outward.DownToZero(sys.Load), outward.Up(sys.Load)},
 		floor:   func(k int) float64 { below, _ := routing.At(k); return below },
 		ceiling: func(k int) float64 { _, above := routing.At(k); return above },
 	}

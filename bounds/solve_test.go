@@ -27,6 +27,7 @@ func TestBadInputNamesItsField(t *testing.T) {
 		{"Load", System{Servers: 2, Choices: 2, Load: 1}, Settings{}},
 		{"Load", System{Servers: 2, Choices: 2, Load: math.NaN()}, Settings{}},
 		{"Load", System{Servers: 2, Choices: 2, Load: 1 - 1e-15}, Settings{Threshold: 2}},
+		{"Load", System{Servers: 1, Choices: 1, Load: 0.9999999999999999}, Settings{}},
 		{"Choices", System{Servers: 2, Choices: 3, Load: 0.5}, Settings{}},
 		{"RandomShare", System{Servers: 2, Choices: 2, Load: 0.5, RandomShare: 2}, Settings{}},
 		{"Routing", System{Servers: 2, Load: 0.5, Routing: []float64{0, 1}}, Settings{}},

@@ -7,6 +7,7 @@ import (
 
 // Limits on the input, beside MaxServers.
 const (
+	maxLoad       = 1 - 0x1p-52 // the next float64 is still below 1
 	maxChoices    = 1_000_000_000
 	maxTailLength = 10_000
 	maxPercentile = 1000 // how many
@@ -19,6 +20,9 @@ func (s System) Validate() error {
 	}
 	if !(s.Load > 0 && s.Load < 1) {
 		return &InputError{"Load", fmt.Sprint(s.Load), "above 0 and below 1"}
+	}
+	if s.Load > maxLoad {
+		return &InputError{"Load", fmt.Sprint(s.Load), fmt.Sprintf("at most %v, or rounding hides the spare capacity", maxLoad)}
 	}
 	switch {
 	case s.Routing != nil:

@@ -41,8 +41,9 @@ func PowerOfD(servers, choices int, replace bool, randomShare float64) (*Routing
 		}
 		r.below[k], r.above[k] = lo, hi
 		if randomShare > 0 {
-			r.below[k], _ = mix(lo, outward.Down(share), randomShare)
-			_, r.above[k] = mix(hi, outward.Up(share), randomShare)
+			// F rises with the share, which stands for any number that rounds to it.
+			r.below[k], _ = mix(lo, outward.Down(share), outward.Down(randomShare))
+			_, r.above[k] = mix(hi, outward.Up(share), min(1, outward.Up(randomShare)))
 		}
 	}
 	return r.tidy(), nil
