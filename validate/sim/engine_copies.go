@@ -18,8 +18,7 @@ type copyEngine struct {
 	rng       *rand.Rand
 	histogram bool
 
-	now, nextArrival  float64
-	gap               func() float64
+	clock
 	due               calendar
 	router            *redundancyRouter
 	head, tail, stamp []int32
@@ -32,7 +31,7 @@ type copyEngine struct {
 func newCopyEngine(m *model, rng *rand.Rand, histogram bool) *copyEngine {
 	n := m.Servers
 	e := &copyEngine{
-		model: m, rng: rng, histogram: histogram, free: none, gap: m.source.stream(rng),
+		model: m, rng: rng, histogram: histogram, free: none, clock: newClock(m, rng),
 		head: make([]int32, n), tail: make([]int32, n), stamp: make([]int32, n),
 	}
 	for i := range n {
@@ -40,24 +39,25 @@ func newCopyEngine(m *model, rng *rand.Rand, histogram bool) *copyEngine {
 	}
 	e.occupancy.queues = float64(n)
 	e.router = m.copies.start(&bank{rng: rng, messages: &e.messages, length: make([]int32, n)}).(*redundancyRouter)
-	e.nextArrival = e.gap() / m.rate
 	return e
 }
 
 func (e *copyEngine) advance(jobs int64, t *tally) error {
-	for range jobs {
-		for e.due.next() <= e.nextArrival {
+	for left := jobs; left > 0; {
+		until, arrival := e.step(e.due.next())
+		for e.due.next() <= until {
 			if ev := e.due.pop(); ev.stamp == e.stamp[ev.id] {
-				e.now = ev.time
 				e.complete(e.head[ev.id], t)
 			}
 		}
 		if len(e.replicas) > e.backlog {
 			return ErrBacklog
 		}
-		e.now = e.nextArrival
-		e.nextArrival += e.gap() / e.rate
-		e.arrive()
+		if arrival {
+			e.drawArrival()
+			e.arrive()
+			left--
+		}
 	}
 	t.arrived += float64(jobs)
 	t.messages += e.messages
@@ -67,8 +67,8 @@ func (e *copyEngine) advance(jobs int64, t *tally) error {
 		e.replicas[i].arrived -= e.now
 		e.replicas[i].started -= e.now
 	}
-	e.nextArrival -= e.now
-	e.now, e.messages = 0, 0
+	e.restart()
+	e.messages = 0
 	return nil
 }
 

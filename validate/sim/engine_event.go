@@ -12,6 +12,12 @@ type job struct {
 	next         int32 // in its queue, or in the free list
 }
 
+// move is a job on its way to a bank, or a new job if that is none.
+type move struct {
+	job  int32
+	bank int
+}
+
 // station is a bank with the state that its router does not see.
 type station struct {
 	bank
@@ -28,15 +34,17 @@ type eventEngine struct {
 	rng       *rand.Rand
 	histogram bool
 
-	now, nextArrival float64
-	gap              func() float64
-	due              calendar
-	stations         []station
-	entry            lottery
-	jobs             []job
-	free             int32
-	occupancy        occupancy
-	messages         float64
+	clock
+	moving    []move // the jobs that arrive at this instant
+	moved     int    // how many of them have
+	ticks     []event
+	due       calendar
+	stations  []station
+	entry     lottery
+	jobs      []job
+	free      int32
+	occupancy occupancy
+	messages  float64
 }
 
 func newEventEngine(m *model, rng *rand.Rand, histogram bool) *eventEngine {
@@ -64,10 +72,7 @@ func newEventEngine(m *model, rng *rand.Rand, histogram bool) *eventEngine {
 			s.onward = onward[k]
 		}
 	}
-	if m.source != nil {
-		e.gap = m.source.stream(rng)
-		e.nextArrival = e.gap() / m.rate
-	}
+	e.clock = newClock(m, rng)
 	for range m.Population {
 		e.dispatch(e.newJob(), 0, nil) // a closed system loses no job
 	}
@@ -76,28 +81,21 @@ func newEventEngine(m *model, rng *rand.Rand, histogram bool) *eventEngine {
 }
 
 func (e *eventEngine) advance(jobs int64, t *tally) error {
-	closed := e.Population > 0
 	for left := jobs; left > 0; {
-		if closed || e.due.next() <= e.nextArrival {
-			ev := e.due.pop()
-			e.now = ev.time
-			if ev.id < 0 {
-				ev.time += e.stations[^ev.id].router.(ticker).tick()
-				e.due.push(ev)
-				continue
-			}
-			if e.complete(ev.id, t); !closed {
-				continue
-			}
-		} else {
-			e.now = e.nextArrival
-			e.nextArrival += e.gap() / e.rate
+		if e.moved == len(e.moving) {
+			e.nextInstant(t)
+			continue
 		}
 		if len(e.jobs) > e.backlog {
 			return ErrBacklog
 		}
-		e.dispatch(e.newJob(), e.entry.draw(e.rng), t)
-		left--
+		next := e.moving[e.moved]
+		e.moved++
+		if next.job == none {
+			next = move{e.newJob(), e.entry.draw(e.rng)}
+			left--
+		}
+		e.dispatch(next.job, next.bank, t)
 	}
 	t.arrived += float64(jobs)
 	t.messages += e.messages
@@ -107,7 +105,28 @@ func (e *eventEngine) advance(jobs int64, t *tally) error {
 	return nil
 }
 
-// restartClock moves the origin to now, so that a long run loses no precision.
+// nextInstant ends the services that are due, then lets the routers tick, and
+// leaves the arrivals, which come last, in e.moving.
+func (e *eventEngine) nextInstant(t *tally) {
+	e.moving, e.moved, e.ticks = e.moving[:0], 0, e.ticks[:0]
+	until, arrival := e.step(e.due.next())
+	for e.due.next() <= until {
+		if ev := e.due.pop(); ev.id < 0 {
+			e.ticks = append(e.ticks, ev)
+		} else {
+			e.complete(ev.id, t)
+		}
+	}
+	for _, ev := range e.ticks {
+		ev.time = e.now + e.stations[^ev.id].router.(ticker).tick()
+		e.due.push(ev)
+	}
+	if arrival {
+		e.moving = append(e.moving, move{job: none})
+		e.drawArrival()
+	}
+}
+
 func (e *eventEngine) restartClock() {
 	e.due.shift(e.now)
 	for i := range e.jobs {
@@ -120,8 +139,7 @@ func (e *eventEngine) restartClock() {
 			s.clears[i] -= e.now
 		}
 	}
-	e.nextArrival -= e.now
-	e.now = 0
+	e.restart()
 }
 
 func (e *eventEngine) newJob() int32 {
@@ -189,10 +207,13 @@ func (e *eventEngine) complete(id int32, t *tally) {
 	}
 	if s.onward != nil {
 		if k := s.onward.draw(e.rng); k < len(e.stations) {
-			e.dispatch(id, k, t)
+			e.moving = append(e.moving, move{id, k})
 			return
 		}
 	}
 	t.served(j.delay, j.wait, e.histogram)
 	e.release(id)
+	if e.Population > 0 {
+		e.moving = append(e.moving, move{job: none})
+	}
 }

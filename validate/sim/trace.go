@@ -17,12 +17,14 @@ type traceSource struct {
 }
 
 func (t Trace) prepare() (source, error) {
+	var span compensated
 	for i, gap := range t.Gaps {
 		if !(gap >= 0) {
 			return nil, badInput("Trace.Gaps", fmt.Sprintf("%g in place %d", gap, i+1), "0 or more")
 		}
+		span.add(gap)
 	}
-	total := sum(t.Gaps)
+	total := span.sum
 	mean := total / float64(len(t.Gaps))
 	if !(mean > 0 && mean <= math.MaxFloat64) {
 		return nil, badInput("Trace.Gaps", fmt.Sprintf("%d gaps that sum to %g", len(t.Gaps), total), "gaps with a positive, finite sum")
