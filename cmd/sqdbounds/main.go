@@ -10,6 +10,5 @@ import (
 )
 
 func main() {
-	ctx := cli.WithInterrupt(context.Background())
-	os.Exit(cli.Run(ctx, newRoot(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(cli.Run(context.Background(), newRoot(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

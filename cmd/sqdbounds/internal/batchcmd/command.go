@@ -83,7 +83,7 @@ func (o *options) run(cmd *cobra.Command, args []string) error {
 		return cli.BadInput(err)
 	}
 
-	input := newInput(in, name)
+	input := newInput(cli.Interruptible(cmd.Context(), in), name)
 	defer input.close()
 	plan, err := o.plan(cmd, input)
 	if err != nil {

@@ -7,10 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 )
@@ -61,20 +58,15 @@ func prepare(cmd *cobra.Command, started *bool) {
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*started = true
+			ctx, stop := withInterrupt(cmd.Context())
+			defer stop()
+			cmd.SetContext(ctx)
 			return run(cmd, args)
 		}
 	}
 	for _, child := range cmd.Commands() {
 		prepare(child, started)
 	}
-}
-
-// WithInterrupt returns a context that ends at the first Ctrl-C or SIGTERM, so
-// that a command can print what it has. A second one ends the process.
-func WithInterrupt(parent context.Context) context.Context {
-	ctx, stop := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-	return ctx
 }
 
 // Guard calls f and turns a panic into an error. A goroutine that a command
