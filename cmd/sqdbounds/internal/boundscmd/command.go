@@ -77,7 +77,7 @@ func (o *options) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	defer o.spec.LimitMemory()()
+	defer o.spec.LimitMemory(1)()
 	if cmd.Flags().Changed("export") {
 		if err := export(o.export, sc); err != nil {
 			return err

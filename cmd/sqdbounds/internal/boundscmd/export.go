@@ -1,7 +1,6 @@
 package boundscmd
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -27,7 +26,7 @@ func export(dir string, sc *scenario.Scenario) error {
 	case err == nil && !info.IsDir():
 		return cli.BadValue("--export", dir, errors.New("is a file; it must be a directory"))
 	}
-	lower, upper, err := bounds.ThresholdChains(sc.System, sc.Settings.Threshold, cmp.Or(sc.Settings.MaxMemory, bounds.DefaultMaxMemory))
+	lower, upper, err := bounds.ThresholdChains(sc.System, sc.Settings.Threshold, sc.Settings.MaxMemory)
 	if err != nil {
 		return scenario.Explain(err)
 	}

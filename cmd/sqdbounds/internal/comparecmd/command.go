@@ -111,7 +111,7 @@ func (o *options) run(cmd *cobra.Command) error {
 		o.policies = defaultPolicies(len(o.sizes) > 1)
 	}
 
-	defer o.spec.LimitMemory()()
+	defer o.spec.LimitMemory(1)()
 	failure := o.fill(cmd, tables)
 	// What was finished before an error or Ctrl-C is still worth having.
 	tables = slices.DeleteFunc(tables, func(t table) bool { return len(t.rows) == 0 })

@@ -90,7 +90,7 @@ func (m meter) limit(model fluid.Model, scale float64) (*figures, error) {
 // prove fills r with brackets, and reports whether they need no simulation.
 func (m meter) prove(ctx context.Context, r *row, sys bounds.System, sc *scenario.Scenario) (narrow bool, err error) {
 	result, err := bounds.Solve(ctx, sys, &bounds.Settings{
-		Budget: m.budget, MaxMemory: sc.Spec.MaxMemory, Percentiles: []float64{m.percentile}, TailLength: 1,
+		Budget: m.budget, MaxMemory: sc.Settings.MaxMemory, Percentiles: []float64{m.percentile}, TailLength: 1,
 	})
 	if err != nil {
 		return false, scenario.Explain(err)

@@ -93,7 +93,7 @@ func (o *options) run(cmd *cobra.Command) error {
 		return err
 	}
 
-	defer o.spec.LimitMemory()()
+	defer o.spec.LimitMemory(1)()
 	ctx, cancel := o.spec.WithTimeout(cmd.Context())
 	defer cancel()
 	progress := cli.NewProgress(cmd.ErrOrStderr(), 0)

@@ -12,6 +12,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/mtx"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
@@ -52,7 +53,7 @@ type options struct {
 // New returns the "qbd" command.
 func New() *cobra.Command {
 	o := options{solver: "auto", time: "auto", levels: 5, moments: 3, settings: qbd.Settings{
-		RowSumTolerance: qbd.DefaultRowSumTolerance, MaxMemory: qbd.DefaultMaxMemory, ShortcutLevels: qbd.DefaultShortcutLevels,
+		RowSumTolerance: qbd.DefaultRowSumTolerance, ShortcutLevels: qbd.DefaultShortcutLevels,
 	}}
 	cmd := &cobra.Command{
 		Use:     "qbd DIR",
@@ -160,6 +161,9 @@ func (o *options) solve(cmd *cobra.Command, dir string) (*qbd.Result, error) {
 	}
 	progress := cli.NewProgress(cmd.ErrOrStderr(), 0)
 	defer progress.Close()
+	limits := scenario.Spec{MaxMemory: o.settings.MaxMemory}
+	o.settings.MaxMemory = limits.Memory(1)
+	defer limits.LimitMemory(1)()
 	progress.Describe("reading")
 	chain, paths, err := mtx.ReadChain(dir, o.settings.MaxMemory)
 	if err != nil {

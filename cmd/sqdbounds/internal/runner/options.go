@@ -1,17 +1,14 @@
 package runner
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/figure"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
@@ -55,9 +52,7 @@ func (o *Options) Sharded() bool { return o.shard.count > 0 }
 // LimitMemory holds the heap to the memory of spec for each worker, and returns
 // a function that undoes that.
 func (o *Options) LimitMemory(spec scenario.Spec) (restore func()) {
-	each, workers := cmp.Or(spec.MaxMemory, bounds.DefaultMaxMemory), int64(o.workers)
-	spec.MaxMemory = min(each, math.MaxInt64/2/workers) * workers
-	return spec.LimitMemory()
+	return spec.LimitMemory(o.workers)
 }
 
 // Check fills in the defaults and refuses flags that conflict.

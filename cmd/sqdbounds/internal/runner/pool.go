@@ -52,7 +52,7 @@ func (p *Plan) solveAll(ctx context.Context, next func() ([]Job, error), first, 
 		for range workers {
 			running.Go(func() {
 				for t, ok := receive(ctx, toSolve); ok; t, ok = receive(ctx, toSolve) {
-					p.solveChain(ctx, t, first)
+					p.solveChain(ctx, t, first, workers)
 				}
 			})
 		}
@@ -114,7 +114,7 @@ func receive(ctx context.Context, from <-chan task) (t task, ok bool) {
 	return t, ok
 }
 
-func (p *Plan) solveChain(ctx context.Context, t task, first int) {
+func (p *Plan) solveChain(ctx context.Context, t task, first, workers int) {
 	defer close(t.outcomes)
 	var warm *bounds.WarmStart
 	if len(t.chain) > 1 {
@@ -126,7 +126,7 @@ func (p *Plan) solveChain(ctx context.Context, t task, first int) {
 		err := job.Err
 		if err == nil {
 			err = cli.Guard(func() (err error) {
-				job.Scenario.Settings.WarmStart = warm
+				job.Scenario.Settings.WarmStart, job.Scenario.Settings.MaxMemory = warm, job.Scenario.Spec.Memory(workers)
 				if row.Record, err = record.Solve(ctx, job.Scenario); err == nil && wanted && p.Simulate != nil {
 					p.Simulate(ctx, job, &row)
 				}

@@ -32,7 +32,7 @@ func (s Spec) Resolve() (*Scenario, error) {
 	sc := &Scenario{Spec: s, System: sys, Settings: bounds.Settings{
 		Tolerance:   s.Tolerance,
 		Budget:      s.Budget,
-		MaxMemory:   s.MaxMemory,
+		MaxMemory:   s.Memory(1),
 		Threshold:   s.Threshold,
 		Solver:      s.Solver,
 		NoRefine:    s.NoRefine,
