@@ -243,3 +243,16 @@ func FuzzInput(f *testing.F) {
 		}
 	})
 }
+
+func TestSettingIsAppliedOrFails(t *testing.T) {
+	rows := decode(t, batch("Servers,Utilization,choice_count,service\n6,85%,4,checkout\n", "--format json").Stdout)
+	if in := rows[0].Input; in.Rho != 0.85 || in.D != 4 || rows[0].Error != "" {
+		t.Errorf("got %+v", in)
+	}
+	for _, cell := range [][2]string{{"pool-size", "4"}, {"policy", "round-robin"}, {"Buffer", "5"}, {"service", "h2:4"}} {
+		o := batch("N,rho,"+cell[0]+"\n6,0.9,"+cell[1]+"\n", "--format json")
+		if row := decode(t, o.Stdout)[0]; o.Status != cli.StatusFailed || !strings.Contains(row.Error, cell[0]) {
+			t.Errorf("%s: got %+v", cell, o)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package batchcmd
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -10,6 +11,8 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/runner"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/textin"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // entry is one row of the input, whatever its format.
@@ -64,10 +67,15 @@ func (e entry) job(number int, spec scenario.Spec, parsed processes) runner.Job 
 	}
 	// Each of these pairs is two ways to say one thing, and the row's way wins.
 	if has("rho", "arrival-rate") {
-		spec.Load, spec.ArrivalRate = 0, 0
+		spec.Load, spec.ArrivalRate = exact.Number{}, value.Rate{}
 	}
 	if has("replace", "balancer") {
 		spec.Replace, spec.Balancer = nil, nil
+	}
+	for _, cell := range e.extra {
+		if job.Err == nil && scenario.IsUnprovable(cell.Name, cell.Text) {
+			job.Err = fmt.Errorf("column %s: names a setting that batch cannot honour; use simulate, or rename the column", cell.Name)
+		}
 	}
 	for _, s := range e.settings {
 		switch {

@@ -20,7 +20,7 @@ func solve(cmd *cobra.Command, sc *scenario.Scenario) (*record.Record, error) {
 	said := map[string]bool{}
 	sc.Settings.Progress = func(r *bounds.Result) bool {
 		progress.Describe(fmt.Sprintf("delay %v (gap %s); Ctrl-C stops here",
-			record.Scale(r.Delay, sc.Spec.Scale()), output.Gap(r.Delay.Gap())))
+			record.Scale(r.Delay, sc.Spec.ExactScale()), output.Gap(r.Delay.Gap())))
 		for _, note := range r.Warnings {
 			said[note] = said[note] || progress.Note(output.Paragraph("Note: ", note))
 		}

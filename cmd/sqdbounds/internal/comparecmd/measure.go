@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	rational "github.com/sqdbounds/sqdbounds/internal/proof/exact"
+
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
@@ -95,7 +97,7 @@ func (m meter) prove(ctx context.Context, r *row, sys bounds.System, sc *scenari
 	if err != nil {
 		return false, scenario.Explain(err)
 	}
-	basis, scale := proven, sc.Spec.Scale()
+	basis, scale := proven, sc.Spec.ExactScale()
 	if !result.Certified {
 		basis = uncertified
 	}
@@ -104,7 +106,7 @@ func (m meter) prove(ctx context.Context, r *row, sys bounds.System, sc *scenari
 		Delay:           bracket(basis, result.Delay, scale),
 		WaitingTime:     bracket(basis, wait, scale),
 		Percentile:      percentile{m.percentile, bracket(basis, result.Percentiles[0].Delay, scale)},
-		WaitProbability: bracket(basis, result.WaitProbability, 1),
+		WaitProbability: bracket(basis, result.WaitProbability, rational.Int(1)),
 	}
 	narrow = true
 	for _, i := range []bounds.Interval{wait, result.Percentiles[0].Delay, result.WaitProbability} {

@@ -3,6 +3,8 @@ package comparecmd
 import (
 	"math"
 
+	rational "github.com/sqdbounds/sqdbounds/internal/proof/exact"
+
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
@@ -29,7 +31,7 @@ type quantity struct {
 
 func point(basis string, x float64) quantity { return quantity{Basis: basis, Value: &x} }
 
-func bracket(basis string, i bounds.Interval, scale float64) quantity {
+func bracket(basis string, i bounds.Interval, scale rational.Number) quantity {
 	return quantity{Basis: basis, Interval: new(record.Scale(i, scale))}
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	rational "github.com/sqdbounds/sqdbounds/internal/proof/exact"
+
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
@@ -32,10 +34,10 @@ func newTables(spec scenario.Spec, sizes []float64, beta float64) ([]table, erro
 		tables = append(tables, table{scenario: sc, regime: regime, title: title})
 		return err
 	}
-	if spec.Load > 0 || spec.ArrivalRate > 0 || beta == 0 {
-		regime, title := "fixed-load", "Load "+output.Cell(spec.Load)
-		if spec.ArrivalRate > 0 {
-			regime, title = "fixed-rate", output.Cell(spec.ArrivalRate)+" jobs/s"
+	if spec.Load.Sign() > 0 || spec.HasRate() || beta == 0 {
+		regime, title := "fixed-load", "Load "+spec.Load.String()
+		if spec.HasRate() {
+			regime, title = "fixed-rate", output.Cell(spec.ArrivalRate.Rounded)+" jobs/s"
 		}
 		for _, n := range sizes {
 			if err := add(spec, n, regime, title); err != nil {
@@ -47,10 +49,11 @@ func newTables(spec scenario.Spec, sizes []float64, beta float64) ([]table, erro
 		return tables, nil
 	}
 	for _, n := range sizes {
-		spec.Load, spec.ArrivalRate = value.Tidy(1-beta/math.Sqrt(n)), 0
-		if !(spec.Load > 0 && spec.Load < 1) {
-			return nil, cli.BadValue("--beta", output.Cell(beta), fmt.Errorf("the load 1 - beta/sqrt(N) must be above 0 and below 1, and with -N %.0f it is %.4g", n, spec.Load))
+		load := value.Tidy(1 - beta/math.Sqrt(n))
+		if !(load > 0 && load < 1) {
+			return nil, cli.BadValue("--beta", output.Cell(beta), fmt.Errorf("the load 1 - beta/sqrt(N) must be above 0 and below 1, and with -N %.0f it is %.4g", n, load))
 		}
+		spec.Load, spec.ArrivalRate = rational.Decimal(load), value.Rate{}
 		if err := add(spec, n, "halfin-whitt", fmt.Sprintf("Load 1 − %v/√N", beta)); err != nil {
 			return nil, err
 		}

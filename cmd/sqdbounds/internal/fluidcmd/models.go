@@ -118,12 +118,10 @@ func loaded(build func(*options, *input) fluid.Model) builder {
 }
 
 var supermarket = loaded(func(o *options, in *input) fluid.Model {
-	in.D, in.Fraction = o.choices(), o.spec.Fraction
-	m := fluid.Supermarket{Choices: in.D, Load: in.Rho}
-	if in.Fraction != nil {
-		m.RandomShare = 1 - *in.Fraction
+	if in.D = o.choices(); o.spec.Fraction != nil {
+		in.Fraction = new(o.spec.Fraction.Float())
 	}
-	return m
+	return fluid.Supermarket{Choices: in.D, Load: in.Rho, RandomShare: o.spec.RandomShare()}
 })
 
 func threshold(strong bool) builder {

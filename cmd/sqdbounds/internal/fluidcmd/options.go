@@ -15,6 +15,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
 	"github.com/sqdbounds/sqdbounds/fluid"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 type options struct {
@@ -116,7 +117,7 @@ func (o *options) checkFlags(m model) (err error) {
 func (o *options) load(overload bool) (float64, error) {
 	switch {
 	case o.given("arrival-rate") && overload:
-		return value.Tidy(o.spec.Offered() / float64(o.spec.Servers)), nil
+		return o.spec.Offered().Quo(exact.Int(o.spec.Servers)).Float(), nil
 	case o.given("arrival-rate"):
 		sc, err := scenario.Spec{Servers: o.spec.Servers, ArrivalRate: o.spec.ArrivalRate, ServiceTime: o.spec.ServiceTime}.Resolve()
 		if err != nil {

@@ -2,20 +2,21 @@ package output
 
 import (
 	"math"
-	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // Down returns x to that many significant digits, never above x.
-func Down(x float64, digits int) string { return directed(x, digits, -1) }
+func Down(x float64, digits int) string { return exact.Down(x, digits) }
 
 // Up returns x to that many significant digits, never below x.
-func Up(x float64, digits int) string { return directed(x, digits, +1) }
+func Up(x float64, digits int) string { return exact.Up(x, digits) }
 
 // Near returns x to the nearest number of that many significant digits. It is
 // for estimates; a bound needs Down or Up.
-func Near(x float64, digits int) string { return directed(x, digits, 0) }
+func Near(x float64, digits int) string { return exact.Near(x, digits) }
 
 // Short is Near without trailing zeros, for echoing the input.
 func Short(x float64, digits int) string {
@@ -27,46 +28,6 @@ func Short(x float64, digits int) string {
 		return mantissa + "e" + exponent
 	}
 	return mantissa
-}
-
-// directed compares in exact arithmetic, so the printed decimal is itself a bound.
-func directed(x float64, digits, direction int) string {
-	if x == 0 || !Number(x).Finite() {
-		return Cell(x + 0)
-	}
-	if x < 0 {
-		return "-" + directed(-x, digits, -direction)
-	}
-	digits = max(1, min(digits, 17))
-	text := strconv.FormatFloat(x, 'e', digits-1, 64)
-	mantissa, power, _ := strings.Cut(text, "e")
-	units, _ := strconv.ParseInt(strings.Replace(mantissa, ".", "", 1), 10, 64)
-	exponent, _ := strconv.Atoi(power)
-	nearest, _ := new(big.Rat).SetString(text)
-	if nearest.Cmp(new(big.Rat).SetFloat64(x))*direction < 0 {
-		units += int64(direction)
-	}
-	figures := strconv.FormatInt(units, 10)
-	switch {
-	case len(figures) > digits: // 9.99 rose to 10.0
-		figures, exponent = figures[:digits], exponent+1
-	case len(figures) < digits || units == 0: // 10.0 fell to 9.99
-		figures, exponent = strings.Repeat("9", digits), exponent-1
-	}
-	return place(figures, exponent)
-}
-
-// place writes d.ddd × 10^exponent, without the exponent where that is readable.
-func place(figures string, exponent int) string {
-	switch {
-	case exponent < -4 || exponent > 11:
-		return strings.TrimSuffix(figures[:1]+"."+figures[1:], ".") + "e" + strconv.Itoa(exponent)
-	case exponent < 0:
-		return "0." + strings.Repeat("0", -exponent-1) + figures
-	case exponent+1 >= len(figures):
-		return figures + strings.Repeat("0", exponent+1-len(figures))
-	}
-	return figures[:exponent+1] + "." + figures[exponent+1:]
 }
 
 // Digits returns how many significant digits show the width of an interval to

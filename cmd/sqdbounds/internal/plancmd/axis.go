@@ -11,6 +11,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // The values of --find.
@@ -35,7 +36,7 @@ type axis struct {
 
 func newAxis(find string, spec scenario.Spec, loadStep float64) (*axis, error) {
 	switch {
-	case find == findLoad && spec.Load == 0 && spec.ArrivalRate == 0:
+	case find == findLoad && spec.Load.Sign() == 0 && !spec.HasRate():
 		return loadAxis(spec, loadStep), nil
 	case find == findLoad:
 		return nil, cli.BadInput(errors.New("--find rho: looks for the load, so leave out --rho and --arrival-rate"))
@@ -59,7 +60,7 @@ func loadAxis(spec scenario.Spec, step float64) *axis {
 		value:  load,
 		spec: func(point int) scenario.Spec {
 			s := spec
-			s.Load = load(point)
+			s.Load = exact.Decimal(load(point))
 			return s
 		},
 		name: func(load float64) string { return "load " + output.Cell(load) },
@@ -71,11 +72,11 @@ func serversAxis(spec scenario.Spec) (*axis, error) {
 	if err != nil {
 		return nil, err
 	}
-	if spec.Offered() >= bounds.MaxServers {
+	if spec.Offered().Float() >= bounds.MaxServers {
 		return nil, cli.BadInput(fmt.Errorf("--arrival-rate: keeps %s servers busy, and the largest pool is %s",
-			output.Short(spec.Offered(), 4), record.Servers(bounds.MaxServers)))
+			output.Short(spec.Offered().Float(), 4), record.Servers(bounds.MaxServers)))
 	}
-	least := int(spec.Offered()) + 1
+	least := int(spec.Offered().Float()) + 1
 	return &axis{
 		least: least, most: bounds.MaxServers, overloaded: least > 1,
 		stride: func(start int) int { return max(1, (start-least)/8) },

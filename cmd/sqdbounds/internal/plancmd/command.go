@@ -65,7 +65,7 @@ func parseStep(text string) (float64, error) {
 
 // unknown returns what to look for.
 func (o *options) unknown() (string, error) {
-	hasLoad, hasServers := o.spec.Load > 0 || o.spec.ArrivalRate > 0, o.spec.Servers > 0
+	hasLoad, hasServers := o.spec.Load.Sign() > 0 || o.spec.HasRate(), o.spec.Servers > 0
 	switch {
 	case o.find != "":
 		return o.find, nil

@@ -121,7 +121,7 @@ func wayOut(find string, spec scenario.Spec) string {
 		return spec.Balancer.Policy + " allows no more. It needs more servers, a lower load or another policy."
 	case find == findChoices:
 		return "It needs more servers or a lower load."
-	case spec.Load > 0:
+	case spec.Load.Sign() > 0:
 		return "At a fixed --rho, more servers bring more traffic: lower the load, raise -d, or give --arrival-rate."
 	}
 	return "It needs faster servers."

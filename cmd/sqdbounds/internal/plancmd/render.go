@@ -89,7 +89,7 @@ func (p *plan) given() string {
 		text = "Fewest choices for " + in.Pool() + ", sampled " + scenario.Sampling(in.Replace)
 	case p.Find == findLoad:
 		text = "Highest load for " + record.Servers(in.N) + ", " + in.Policy()
-	case p.axis.spec(p.axis.most).ArrivalRate > 0:
+	case p.axis.spec(p.axis.most).HasRate():
 		text = fmt.Sprintf("Fewest servers for %s jobs/s (%s), %s", output.Short(in.ArrivalRate, 6), each, in.Policy())
 	default:
 		text = fmt.Sprintf("Fewest servers at load %v, %s", in.Rho, in.Policy())

@@ -9,29 +9,30 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // target is a limit on the mean delay or, if Percentile is set, on a percentile.
 type target struct {
-	MaxDelay   float64 `json:"max_delay"`
-	Percentile float64 `json:"percentile,omitempty"`
-	Unit       string  `json:"unit"`
-	scale      float64 // the mean service time in Unit
+	MaxDelay     float64      `json:"max_delay"`
+	Percentile   float64      `json:"percentile,omitempty"`
+	Unit         string       `json:"unit"`
+	limit, scale exact.Number // MaxDelay and the mean service time, in Unit
 }
 
 func newTarget(maxDelay string, percentile float64, spec scenario.Spec) (target, error) {
-	t := target{Percentile: percentile, Unit: spec.Unit(), scale: spec.Scale()}
-	number, numberErr := value.Positive(maxDelay)
+	t := target{Percentile: percentile, Unit: spec.Unit(), scale: spec.ExactScale()}
+	number, numberErr := value.Exact(maxDelay)
 	time, timeErr := value.ParseTime(maxDelay)
 	var reason string
 	switch hasUnit := spec.ServiceTime.Amount > 0; {
 	case maxDelay == "":
 		return t, cli.BadInput(errors.New("--max-delay is missing: give the target, such as --max-delay 3, or 200ms with --service-time"))
 	case hasUnit && timeErr == nil:
-		t.MaxDelay = time.In(t.Unit)
+		t.MaxDelay, t.limit = time.In(t.Unit).Float(), time.In(t.Unit)
 		return t, nil
-	case !hasUnit && numberErr == nil:
-		t.MaxDelay = number
+	case !hasUnit && numberErr == nil && number.Float() > 0:
+		t.MaxDelay, t.limit = number.Float(), number
 		return t, nil
 	case hasUnit:
 		reason = "with --service-time it must be a time above 0 with a unit, such as 200ms"
@@ -55,9 +56,9 @@ func (t target) metric() string {
 // system has some wait, so none meets a target at or below it.
 func (t target) floor() float64 {
 	if t.Percentile == 0 {
-		return t.scale
+		return t.scale.Float()
 	}
-	return -math.Log1p(-t.Percentile/100) * t.scale
+	return -math.Log1p(-t.Percentile/100) * t.scale.Float()
 }
 
 // bracket returns r's bracket on the metric, in Unit.
@@ -66,16 +67,16 @@ func (t target) bracket(r *bounds.Result) record.Interval {
 	case t.Percentile == 0:
 		return record.Scale(r.Delay, t.scale)
 	case len(r.Percentiles) == 0:
-		return record.Scale(bounds.Interval{Upper: math.Inf(1)}, 1)
+		return record.Scale(bounds.Interval{Upper: math.Inf(1)}, t.scale)
 	}
 	return record.Scale(r.Percentiles[0].Delay, t.scale)
 }
 
 func (t target) judge(r *bounds.Result) verdict {
 	switch b := t.bracket(r); {
-	case float64(b.Upper) <= t.MaxDelay:
+	case t.limit.CmpFloat(float64(b.Upper)) >= 0:
 		return meets
-	case float64(b.Lower) > t.MaxDelay:
+	case t.limit.CmpFloat(float64(b.Lower)) < 0:
 		return misses
 	}
 	return undecided
@@ -93,7 +94,7 @@ func (t target) judgeLimit(sys bounds.System) (verdict, error) {
 			return undecided, err
 		}
 	}
-	if delay*t.scale <= t.MaxDelay {
+	if delay*t.scale.Float() <= t.MaxDelay {
 		return meets, nil
 	}
 	return misses, nil

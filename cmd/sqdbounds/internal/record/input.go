@@ -38,7 +38,7 @@ func NewInput(sc *scenario.Scenario) Input {
 		Tolerance:   spec.Tolerance,
 	}
 	if spec.Fraction != nil {
-		in.Fraction = *spec.Fraction
+		in.Fraction = spec.Fraction.Float()
 	}
 	if !sys.Arrivals.IsPoisson() {
 		in.Arrivals, in.Process = spec.Arrivals.Spec, spec.Arrivals.Description

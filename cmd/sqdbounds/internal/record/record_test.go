@@ -3,20 +3,19 @@ package record
 import (
 	"encoding/json"
 	"math"
-	"math/big"
-	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // sample is a made-up result for six servers at load 0.9, with every part filled.
 func sample(t *testing.T, flags ...string) *Record {
 	t.Helper()
-	spec := scenario.Spec{Servers: 6, Load: 0.9}
+	spec := scenario.Spec{Servers: 6, Load: exact.Decimal(0.9)}
 	for _, flag := range flags {
 		name, text, _ := strings.Cut(flag, "=")
 		if err := spec.Set(name, text); err != nil {
@@ -46,7 +45,7 @@ func TestText(t *testing.T) {
 	for _, want := range []string{
 		"270 jobs/s", "with Erlang arrivals", "not certified",
 		"80.00 to 100.0 ms (gap 25%)", "Mean wait 60.00 to 80.00 ms", "99th percentile of delay 200.0 to 240.0 ms",
-		"Jobs per server 3.600 to 4.501", "Probability of waiting 0.5000 to 0.7500",
+		"Jobs per server 3.599 to 4.500", "Probability of waiting 0.5000 to 0.7500",
 		"assuming Poisson arrivals", "52.28 ms, at least 34% too low", // 2.614 against 4
 		"unstable", "a load below 0.8355", "--budget",
 	} {
@@ -84,19 +83,6 @@ func TestCSV(t *testing.T) {
 	} {
 		if got, ok := cells[name]; !ok || got != want {
 			t.Errorf("column %s is %q (present: %t), want %q", name, got, ok, want)
-		}
-	}
-}
-
-func TestScaleRoundsOutwards(t *testing.T) {
-	rng := rand.New(rand.NewPCG(5, 6))
-	for range 2000 {
-		x, factor := 1+rng.ExpFloat64(), rng.ExpFloat64()
-		got := Scale(bounds.Interval{Lower: x, Upper: x}, factor)
-		lower, upper := float64(got.Lower), float64(got.Upper)
-		product := new(big.Float).SetPrec(106).Mul(big.NewFloat(x), big.NewFloat(factor))
-		if big.NewFloat(lower).Cmp(product) > 0 || big.NewFloat(upper).Cmp(product) < 0 || upper > math.Nextafter(lower, math.Inf(1)) {
-			t.Fatalf("%v × %v: got %v and %v", x, factor, lower, upper)
 		}
 	}
 }

@@ -2,12 +2,12 @@ package record
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // Solve brackets sc. If ctx or the scenario's timeout ends first, the record
@@ -24,7 +24,7 @@ func Solve(ctx context.Context, sc *scenario.Scenario) (*Record, error) {
 
 // New puts result into the user's units, and adds the estimates.
 func New(sc *scenario.Scenario, result *bounds.Result) *Record {
-	scale, delay := sc.Spec.Scale(), result.Delay
+	scale, delay := sc.Spec.ExactScale(), result.Delay
 	r := &Record{
 		Input: NewInput(sc),
 		Delay: Delay{
@@ -35,7 +35,7 @@ func New(sc *scenario.Scenario, result *bounds.Result) *Record {
 			Certified:   result.Certified,
 		},
 		WaitingTime:   Scale(Waiting(delay), scale),
-		JobsPerServer: Scale(delay, sc.System.Load),
+		JobsPerServer: Scale(delay, sc.Load),
 		Threshold:     newThreshold(result.Threshold, scale),
 		Status:        result.Status.String(),
 		Shapes:        result.Shapes,
@@ -45,20 +45,20 @@ func New(sc *scenario.Scenario, result *bounds.Result) *Record {
 		r.Percentiles = append(r.Percentiles, Percentile{p.P, Scale(p.Delay, scale)})
 	}
 	for _, share := range result.Tail {
-		r.Tail = append(r.Tail, Scale(share, 1))
+		r.Tail = append(r.Tail, Scale(share, exact.Int(1)))
 	}
 	if len(r.Tail) > 0 {
-		p := Scale(result.WaitProbability, 1)
+		p := Scale(result.WaitProbability, exact.Int(1))
 		r.WaitProbability = &p
 	}
 	if sc.Spec.Arrivals != nil {
 		r.Fit = sc.Spec.Arrivals.Fit
 	}
-	r.addEstimates(sc.System, scale)
+	r.addEstimates(sc.System, scale.Float())
 	return r
 }
 
-func newThreshold(t *bounds.ThresholdResult, scale float64) *Threshold {
+func newThreshold(t *bounds.ThresholdResult, scale exact.Number) *Threshold {
 	if t == nil {
 		return nil
 	}
@@ -68,27 +68,21 @@ func newThreshold(t *bounds.ThresholdResult, scale float64) *Threshold {
 		Interval:       Scale(bounds.Interval{Lower: t.Lower, Upper: t.Upper}, scale),
 		UpperLoadLimit: output.Number(t.UpperLoadLimit),
 		Sigma:          output.Number(t.Sigma),
-		LowerShortcut:  output.Number(t.LowerShortcut * scale),
+		LowerShortcut:  output.Number(t.LowerShortcut * scale.Float()),
 		Solver:         scenario.SolverName(t.Solver),
 		Residual:       output.Number(t.Residual),
 	}
 }
 
-// Waiting takes the service time out of a bracket on the delay. Subtracting 1
-// from a float64 between 1 and 2⁵³ is exact.
+// Waiting takes the service time out of a bracket on the delay.
 func Waiting(delay bounds.Interval) bounds.Interval {
-	return bounds.Interval{Lower: max(0, delay.Lower-1), Upper: delay.Upper - 1}
+	lower, upper := exact.Shift(delay.Lower, delay.Upper, exact.Int(-1))
+	return bounds.Interval{Lower: max(0, lower), Upper: upper}
 }
 
-// Scale multiplies a bracket by a positive factor, rounding outwards. A fused
-// multiply-add gives the exact error of each product.
-func Scale(i bounds.Interval, factor float64) Interval {
-	lower, upper := float64(i.Lower*factor), float64(i.Upper*factor)
-	if math.FMA(i.Lower, factor, -lower) < 0 {
-		lower = math.Nextafter(lower, math.Inf(-1))
-	}
-	if math.FMA(i.Upper, factor, -upper) > 0 {
-		upper = math.Nextafter(upper, math.Inf(1))
-	}
+// Scale multiplies a bracket by a positive factor. Its ends hold as they are
+// printed, in every format.
+func Scale(i bounds.Interval, factor exact.Number) Interval {
+	lower, upper := exact.Scale(i.Lower, i.Upper, factor)
 	return Interval{output.Number(lower), output.Number(upper)}
 }

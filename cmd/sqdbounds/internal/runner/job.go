@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
 )
 
 // Job is one scenario to solve, or one row that could not be read.
@@ -48,9 +49,17 @@ func (j Job) key() string {
 	if sc := j.Scenario; sc != nil {
 		add("servers", float64(sc.System.Servers), 0)
 		add("choices", float64(sc.System.Choices), 0)
-		add("rho", sc.System.Load, 0)
+		// The load and the share are rounded as the first release rounded them.
+		load, share := sc.System.Load, 0.0
+		if spec := sc.Spec; spec.HasRate() {
+			load = value.Tidy(value.Tidy(spec.ArrivalRate.Rounded*spec.ServiceTime.Seconds()) / float64(spec.Servers))
+		}
+		if f := sc.Spec.Fraction; f != nil {
+			share = 1 - f.Float()
+		}
+		add("rho", load, 0)
 		addText("replace", strconv.FormatBool(sc.System.Replace), "false")
-		add("random-share", sc.System.RandomShare, 0)
+		add("random-share", share, 0)
 		if arrivals := sc.System.Arrivals; !arrivals.IsPoisson() {
 			// The rates, since a file may change under the same name.
 			d0, d1 := arrivals.Rates()

@@ -47,8 +47,9 @@ var systemFields = []field{{
 		return err
 	},
 }, {
-	Flag:   value.Flag{Name: "choices", Shorthand: "d", Usage: "`number` of servers sampled for each job (default 2)"},
-	sweeps: true,
+	Flag:    value.Flag{Name: "choices", Shorthand: "d", Usage: "`number` of servers sampled for each job (default 2)"},
+	sweeps:  true,
+	aliases: []string{"choicecount"},
 	set: func(s *Spec, text string) (err error) {
 		s.Choices, err = value.Int(text, 1, MaxChoices)
 		return err
@@ -56,9 +57,9 @@ var systemFields = []field{{
 }, {
 	Flag:    value.Flag{Name: "rho", Usage: "`load` of each server, as 0.9 or 90%"},
 	sweeps:  true,
-	aliases: []string{"ρ", "load"},
+	aliases: []string{"ρ", "load", "utilization", "utilisation"},
 	set: func(s *Spec, text string) (err error) {
-		s.Load, err = value.Load(text)
+		s.Load, err = value.ExactLoad(text)
 		return err
 	},
 }, {
@@ -70,7 +71,7 @@ var systemFields = []field{{
 }, {
 	Flag: value.Flag{Name: "arrival-rate", Usage: "total arrival `rate`, as 270/s, in place of --rho"},
 	set: func(s *Spec, text string) (err error) {
-		s.ArrivalRate, err = value.Rate(text)
+		s.ArrivalRate, err = value.ParseRate(text)
 		return err
 	},
 }, {
@@ -91,7 +92,7 @@ var systemFields = []field{{
 }, {
 	Flag: value.Flag{Name: "fraction", Usage: "`share` of jobs that get d choices; the rest get one"},
 	set: func(s *Spec, text string) error {
-		fraction, err := value.Share(text)
+		fraction, err := value.ExactShare(text)
 		s.Fraction = &fraction
 		return err
 	},

@@ -3,17 +3,19 @@ package scenario
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // Scenario is a Spec that is complete and consistent.
 type Scenario struct {
-	Spec     Spec
+	Spec Spec
+	// Load is exact, and System.Load the float64 that is nearest to it.
+	Load     exact.Number
 	System   bounds.System
 	Settings bounds.Settings
 	// Warnings are whole sentences about the input.
@@ -22,14 +24,14 @@ type Scenario struct {
 
 // Resolve fills in the defaults and checks the values against each other.
 func (s Spec) Resolve() (*Scenario, error) {
-	sys, err := s.system()
+	sys, load, err := s.system()
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}
 	if s.Solver != bounds.AutoSolver && s.Threshold == 0 {
 		return nil, cli.BadInput(fmt.Errorf("--solver %s: applies to the chains at a fixed threshold, so it needs -T", SolverName(s.Solver)))
 	}
-	sc := &Scenario{Spec: s, System: sys, Settings: bounds.Settings{
+	sc := &Scenario{Spec: s, Load: load, System: sys, Settings: bounds.Settings{
 		Tolerance:   s.Tolerance,
 		Budget:      s.Budget,
 		MaxMemory:   s.Memory(1),
@@ -56,16 +58,17 @@ func (s Spec) Resolve() (*Scenario, error) {
 	return sc, nil
 }
 
-func (s Spec) system() (sys bounds.System, err error) {
+func (s Spec) system() (sys bounds.System, load exact.Number, err error) {
 	if s.Servers == 0 {
-		return sys, errors.New("-N is missing: give the number of servers, such as -N 6")
+		return sys, load, errors.New("-N is missing: give the number of servers, such as -N 6")
 	}
 	sys.Servers, sys.Choices = s.Servers, s.Choices
-	if sys.Load, err = s.load(); err != nil {
-		return sys, err
+	if load, err = s.load(); err != nil {
+		return sys, load, err
 	}
+	sys.Load, sys.RandomShare = load.Float(), s.RandomShare()
 	if sys.Replace, err = s.WithReplacement(); err != nil {
-		return sys, err
+		return sys, load, err
 	}
 	switch {
 	case s.Choices == 0 && s.Servers == 1 && !sys.Replace:
@@ -73,15 +76,12 @@ func (s Spec) system() (sys bounds.System, err error) {
 	case s.Choices == 0:
 		sys.Choices = 2
 	case s.Choices > s.Servers && !sys.Replace:
-		return sys, fmt.Errorf("-d %d: must be from 1 to %d, the number of servers, unless you sample with --replace", s.Choices, s.Servers)
-	}
-	if s.Fraction != nil {
-		sys.RandomShare = 1 - *s.Fraction
+		return sys, load, fmt.Errorf("-d %d: must be from 1 to %d, the number of servers, unless you sample with --replace", s.Choices, s.Servers)
 	}
 	if s.Arrivals != nil {
 		sys.Arrivals = s.Arrivals.Arrivals
 	}
-	return sys, Explain(sys.Validate())
+	return sys, load, Explain(sys.Validate())
 }
 
 // WithReplacement returns the sampling mode that --replace and --balancer ask for.
@@ -104,39 +104,55 @@ func Sampling(replace bool) string {
 	return "without replacement"
 }
 
+// RandomShare returns the share of jobs that get one choice.
+func (s Spec) RandomShare() float64 {
+	if s.Fraction == nil {
+		return 0
+	}
+	return exact.Int(1).Sub(*s.Fraction).Float()
+}
+
+// HasRate reports whether the arrival rate was given.
+func (s Spec) HasRate() bool { return s.ArrivalRate.PerSecond.Sign() > 0 }
+
 // Offered returns the arrival rate times the service time: the mean number of
 // busy servers, whatever the size of the pool.
-func (s Spec) Offered() float64 { return value.Tidy(s.ArrivalRate * s.ServiceTime.Seconds()) }
+func (s Spec) Offered() exact.Number { return s.ArrivalRate.PerSecond.Mul(s.ServiceTime.In("s")) }
 
-func (s Spec) load() (float64, error) {
-	rate := "--arrival-rate " + strconv.FormatFloat(s.ArrivalRate, 'f', -1, 64) + "/s"
+func (s Spec) load() (load exact.Number, err error) {
+	rate := "--arrival-rate " + strconv.FormatFloat(s.ArrivalRate.PerSecond.Float(), 'f', -1, 64) + "/s"
 	switch {
-	case s.Load > 0 && s.ArrivalRate > 0:
-		return 0, errors.New("--rho and --arrival-rate both set the load; give only one of them")
-	case s.Load > 0:
+	case s.Load.Sign() > 0 && s.HasRate():
+		return load, errors.New("--rho and --arrival-rate both set the load; give only one of them")
+	case s.Load.Sign() > 0:
 		return s.Load, nil
-	case s.ArrivalRate == 0 && s.Arrivals != nil && s.Arrivals.Fit != nil && s.Arrivals.Trace.Seconds:
-		return 0, fmt.Errorf("--rho is missing: a trace gives only the pattern of arrivals; for its own rate, give --arrival-rate %.6g/s with --service-time", 1/s.Arrivals.Fit.MeanGap)
-	case s.ArrivalRate == 0:
-		return 0, errors.New("--rho is missing: give the load, such as --rho 0.9, or --arrival-rate with --service-time")
+	case !s.HasRate() && s.Arrivals != nil && s.Arrivals.Fit != nil && s.Arrivals.Trace.Seconds:
+		return load, fmt.Errorf("--rho is missing: a trace gives only the pattern of arrivals; for its own rate, give --arrival-rate %.6g/s with --service-time", 1/s.Arrivals.Fit.MeanGap)
+	case !s.HasRate():
+		return load, errors.New("--rho is missing: give the load, such as --rho 0.9, or --arrival-rate with --service-time")
 	case s.ServiceTime.Amount == 0:
-		return 0, fmt.Errorf("%s: needs --service-time, such as 20ms, to give a load", rate)
+		return load, fmt.Errorf("%s: needs --service-time, such as 20ms, to give a load", rate)
 	}
-	load := value.Tidy(s.Offered() / float64(s.Servers))
-	if load >= 1 {
-		return 0, fmt.Errorf("%s: must be below %.6g/s, the capacity of -N %d at %v a job; this rate needs at least %.0f servers",
-			rate, float64(s.Servers)/s.ServiceTime.Seconds(), s.Servers, s.ServiceTime, math.Floor(s.Offered())+1)
+	switch load = s.Offered().Quo(exact.Int(s.Servers)); {
+	case load.CmpFloat(1) >= 0:
+		return load, fmt.Errorf("%s: must be below %.6g/s, the capacity of -N %d at %v a job; this rate needs at least %.0f servers",
+			rate, float64(s.Servers)/s.ServiceTime.Seconds(), s.Servers, s.ServiceTime, s.Offered().Floor().Float()+1)
+	case load.Float() == 1:
+		return load, fmt.Errorf("--arrival-rate: is so near the capacity of -N %d that the load rounds to 1", s.Servers)
 	}
 	return load, nil
 }
 
 // Scale returns the mean service time in the unit of the results: 20 for
 // --service-time 20ms, and 1 without that flag.
-func (s Spec) Scale() float64 {
+func (s Spec) Scale() float64 { return s.ExactScale().Float() }
+
+// ExactScale is Scale without rounding, as a proven interval needs it.
+func (s Spec) ExactScale() exact.Number {
 	if s.ServiceTime.Amount == 0 {
-		return 1
+		return exact.Int(1)
 	}
-	return s.ServiceTime.Amount
+	return s.ServiceTime.Exact
 }
 
 // Unit returns the unit of the results: "ms", say, or "service times".
@@ -149,8 +165,8 @@ func (s Spec) Unit() string {
 
 // ArrivalRate returns the jobs for each second, or 0 without a service time.
 func (sc *Scenario) ArrivalRate() float64 {
-	if sc.Spec.ArrivalRate > 0 || sc.Spec.ServiceTime.Amount == 0 {
-		return sc.Spec.ArrivalRate
+	if sc.Spec.ServiceTime.Amount == 0 {
+		return 0
 	}
-	return value.Tidy(sc.System.Load * float64(sc.System.Servers) / sc.Spec.ServiceTime.Seconds())
+	return sc.Load.Mul(exact.Int(sc.System.Servers)).Quo(sc.Spec.ServiceTime.In("s")).Float()
 }

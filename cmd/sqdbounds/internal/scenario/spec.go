@@ -15,19 +15,21 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/arrivals"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // Spec is what the user gave, each value checked on its own. A zero field was
 // not given. A copy is independent of the original, so the flags can serve as
 // the defaults of many rows.
 type Spec struct {
-	Servers, Choices  int
-	Load, ArrivalRate float64 // the rate is for each second, and for the whole pool
-	ServiceTime       value.Time
-	Replace           *bool
-	Fraction          *float64
-	Balancer          *Balancer
-	Arrivals          *arrivals.Process
+	Servers, Choices int
+	Load             exact.Number
+	ArrivalRate      value.Rate // for the whole pool
+	ServiceTime      value.Time
+	Replace          *bool
+	Fraction         *exact.Number
+	Balancer         *Balancer
+	Arrivals         *arrivals.Process
 
 	Threshold, Tail   int
 	Tolerance, Budget float64
@@ -63,8 +65,19 @@ func Lookup(column string) (name string, ok bool) {
 
 var separators = strings.NewReplacer("-", "", "_", "", " ", "")
 
+func fold(s string) string { return separators.Replace(strings.ToLower(strings.TrimSpace(s))) }
+
+// IsUnprovable reports whether a cell asks for something that only the simulator models.
+func IsUnprovable(column, text string) bool {
+	names := "service buffer poolsize concurrency population network entry policy aware groups alpha cancel period " +
+		"updaterate synchronous idleonly dispatchers blocking tokenshares exchangerate graph"
+	if column = fold(column); column == "service" && !strings.Contains(text, ":") {
+		return fold(text) == "constant" || fold(text) == "deterministic" // any other word is a service's name
+	}
+	return text != "" && slices.Contains(strings.Fields(names), column)
+}
+
 func find(column string) (field, bool) {
-	fold := func(s string) string { return separators.Replace(strings.ToLower(strings.TrimSpace(s))) }
 	key := fold(column)
 	for _, f := range slices.Concat(systemFields, solveFields) {
 		if key != "" && (key == fold(f.Name) || key == fold(f.Shorthand) || slices.Contains(f.aliases, key)) {

@@ -131,8 +131,8 @@ func buildSQ(o *options, s *setup) (sim.Policy, error) {
 	}
 	p := sim.SQ{Choices: s.choices, Replace: s.replace}
 	if f := o.spec.Fraction; f != nil {
-		p.RandomShare = 1 - *f
-		s.describe("for " + output.Short(100**f, 6) + "% of jobs")
+		p.RandomShare = o.spec.RandomShare()
+		s.describe("for " + output.Short(100*f.Float(), 6) + "% of jobs")
 	}
 	return p, nil
 }

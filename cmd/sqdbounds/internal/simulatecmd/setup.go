@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
@@ -68,7 +69,7 @@ func (o *options) setLoad(s *setup) (err error) {
 		return conflict("--network", "--arrival-rate", "give the load of the busiest bank with --rho")
 	}
 	servers := float64(sys.Servers) * float64(max(1, o.poolSize))
-	if sys.Load = value.Tidy(o.spec.Offered() / servers); sys.Load >= 1 && !lossy {
+	if sys.Load = o.spec.Offered().Quo(exact.Binary(servers)).Float(); sys.Load >= 1 && !lossy {
 		return o.bad("arrival-rate", fmt.Errorf("must be below the capacity of %.6g/s, unless --buffer or --blocking lets jobs be lost", servers/o.spec.ServiceTime.Seconds()))
 	}
 	return nil

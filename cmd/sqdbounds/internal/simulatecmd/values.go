@@ -135,9 +135,9 @@ func (o *options) rate(name string) (float64, error) {
 	if x, err := value.Float(o.text(name)); err == nil {
 		return x, nil
 	}
-	perSecond, err := value.Rate(o.text(name))
+	rate, err := value.ParseRate(o.text(name))
 	if err == nil && !o.given("service-time") {
 		err = errNeedsServiceTime
 	}
-	return value.Tidy(perSecond * o.spec.ServiceTime.Seconds()), o.bad(name, err)
+	return rate.PerSecond.Mul(o.spec.ServiceTime.In("s")).Float(), o.bad(name, err)
 }

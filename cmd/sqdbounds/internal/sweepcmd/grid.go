@@ -8,6 +8,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/runner"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // warmChain is how many consecutive loads share a warm start. A warm start
@@ -68,7 +69,7 @@ func newGrid(spec scenario.Spec, lists [variableCount][]float64, paired bool) (*
 			return nil, err
 		case p[choices] > p[servers] && !replace:
 			g.tooFew, refusal = g.tooFew+1, err
-		case spec.Offered() >= p[servers]:
+		case spec.Offered().Float() >= p[servers]:
 			g.overloaded, refusal = g.overloaded+1, err
 		default:
 			return nil, err
@@ -91,7 +92,7 @@ func (g *grid) at(number int) point {
 
 func (g *grid) resolve(p point) (*scenario.Scenario, error) {
 	spec := g.spec
-	spec.Servers, spec.Choices, spec.Threshold, spec.Load = int(p[servers]), int(p[choices]), int(p[threshold]), p[load]
+	spec.Servers, spec.Choices, spec.Threshold, spec.Load = int(p[servers]), int(p[choices]), int(p[threshold]), exact.Decimal(p[load])
 	if p[choices] == allServers {
 		spec.Choices = spec.Servers
 	}

@@ -9,29 +9,17 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
-
-// decimalPattern leaves out what strconv would also take: NaN, Inf and hexadecimal.
-const decimalPattern = `[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?`
-
-var decimal = regexp.MustCompile(`^` + decimalPattern + `$`)
-
-// exact reads a decimal number without rounding.
-func exact(text string) (*big.Rat, bool) {
-	text = strings.TrimSpace(text)
-	if len(text) > 400 || !decimal.MatchString(text) {
-		return nil, false
-	}
-	return new(big.Rat).SetString(strings.ReplaceAll(text, "_", ""))
-}
 
 // Int64 reads a whole decimal number from least to most. "010" is ten, and
 // "1e6", "1_000_000" and "6.0" are whole numbers too.
 func Int64(text string, least, most int64) (int64, error) {
-	r, ok := exact(text)
+	number, ok := exact.Parse(text)
+	r := number.Rat()
 	if ok && r.IsInt() && r.Num().IsInt64() {
 		if n := r.Num().Int64(); least <= n && n <= most {
 			return n, nil
@@ -49,15 +37,18 @@ func Int(text string, least, most int) (int, error) {
 	return int(n), err
 }
 
-// Float reads a finite decimal number.
-func Float(text string) (float64, error) {
-	if r, ok := exact(text); ok {
-		if x, _ := r.Float64(); !math.IsInf(x, 0) {
-			return x, nil
-		}
+// Exact reads a decimal number within the range of a float64, without rounding.
+func Exact(text string) (exact.Number, error) {
+	if n, ok := exact.Parse(text); ok && !math.IsInf(n.Float(), 0) {
+		return n, nil
 	}
-	return 0, errors.New("must be a finite decimal number" + commaHint(text))
+	return exact.Number{}, errors.New("must be a finite decimal number" + commaHint(text))
 }
+
+// Float reads a finite decimal number.
+func Float(text string) (float64, error) { return nearest(Exact(text)) }
+
+func nearest(n exact.Number, err error) (float64, error) { return n.Float(), err }
 
 // Positive reads a finite decimal number above 0.
 func Positive(text string) (float64, error) {
@@ -67,44 +58,49 @@ func Positive(text string) (float64, error) {
 	return 0, errors.New("must be a number above 0" + commaHint(text))
 }
 
-// ratio reads "0.9" or "90%". Both give the same float64.
-func ratio(text string) (x float64, percent, ok bool) {
-	text, percent = strings.CutSuffix(strings.TrimSpace(text), "%")
-	r, ok := exact(text)
-	if !ok {
-		return 0, false, false
-	}
+// Ratio reads "0.9" or "90%".
+func Ratio(text string) (exact.Number, error) {
+	text, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	n, err := Exact(text)
 	if percent {
-		r.Quo(r, big.NewRat(100, 1))
+		n = n.Quo(exact.Int(100))
 	}
-	x, _ = r.Float64()
-	return x, percent, true
+	return n, err
 }
 
-// Load reads a load above 0 and below 1, as "0.9" or "90%".
-func Load(text string) (float64, error) {
-	x, percent, ok := ratio(text)
-	if ok && x > 0 && x < 1 {
-		return x, nil
-	}
+// ExactLoad reads a load above 0 and below 1, as "0.9" or "90%".
+func ExactLoad(text string) (exact.Number, error) {
+	n, err := Ratio(text)
 	hint := ratioHint(text)
-	if ok && x >= 1 && (percent || x < 2) {
+	switch x := n.Float(); {
+	case err != nil:
+	case x > 0 && x < 1:
+		return n, nil
+	case x == 1 && n.CmpFloat(1) < 0:
+		hint = "; this load is so near 1 that it rounds to 1"
+	case x >= 1 && (x < 2 || strings.Contains(text, "%")):
 		hint = "; at a load of 1 (100%) or more the queues grow without end"
 	}
-	return 0, errors.New("must be above 0 and below 1" + hint)
+	return exact.Number{}, errors.New("must be above 0 and below 1" + hint)
 }
 
-// Share reads a probability from 0 to 1, as "0.2" or "20%".
-func Share(text string) (float64, error) {
-	if x, _, ok := ratio(text); ok && x >= 0 && x <= 1 {
-		return x, nil
+// Load is ExactLoad, rounded to the nearest float64.
+func Load(text string) (float64, error) { return nearest(ExactLoad(text)) }
+
+// ExactShare reads a probability from 0 to 1, as "0.2" or "20%".
+func ExactShare(text string) (exact.Number, error) {
+	if n, err := Ratio(text); err == nil && n.Sign() >= 0 && n.CmpFloat(1) <= 0 {
+		return n, nil
 	}
-	return 0, errors.New("must be from 0 to 1" + ratioHint(text))
+	return exact.Number{}, errors.New("must be from 0 to 1" + ratioHint(text))
 }
+
+// Share is ExactShare, rounded to the nearest float64.
+func Share(text string) (float64, error) { return nearest(ExactShare(text)) }
 
 // Tolerance reads a relative gap above 0, as "1e-3" or "0.1%".
 func Tolerance(text string) (float64, error) {
-	if x, _, ok := ratio(text); ok && x > 0 && !math.IsInf(x, 0) {
+	if x, err := nearest(Ratio(text)); err == nil && x > 0 {
 		return x, nil
 	}
 	return 0, errors.New("must be above 0, such as 1e-4 or 0.01%" + commaHint(text))
@@ -113,14 +109,15 @@ func Tolerance(text string) (float64, error) {
 // ratioHint guesses what a refused load or share was meant to be.
 func ratioHint(text string) string {
 	text = strings.TrimSpace(text)
-	if x, _, ok := ratio(text + "%"); ok && x > 0.01 && x < 1 {
-		return fmt.Sprintf("; did you mean %v (or %s%%)?", x, text)
+	if n, ok := exact.Parse(text); ok && n.Float() > 1 && n.Float() < 100 {
+		return fmt.Sprintf("; did you mean %v (or %s%%)?", n.Quo(exact.Int(100)), text)
 	}
 	return commaHint(text)
 }
 
 func commaHint(text string) string {
-	if _, _, ok := ratio(strings.Replace(text, ",", ".", 1)); ok && strings.Contains(text, ",") {
+	pointed := strings.Replace(strings.TrimSuffix(strings.TrimSpace(text), "%"), ",", ".", 1)
+	if _, ok := exact.Parse(pointed); ok && strings.Contains(text, ",") {
 		return "; give one number, with a decimal point"
 	}
 	return ""

@@ -1,28 +1,31 @@
 package value
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
-var quantity = regexp.MustCompile(`^(` + decimalPattern + `)\s*(.*)$`)
+var quantity = regexp.MustCompile(`^(` + exact.Pattern + `)\s*(.*)$`)
 
 // split divides "20 ms" into a positive number and a unit in lower case.
-func split(text string) (amount float64, unit string, ok bool) {
+func split(text string) (amount exact.Number, unit string, ok bool) {
 	m := quantity.FindStringSubmatch(strings.TrimSpace(text))
 	if m == nil {
-		return 0, "", false
+		return amount, "", false
 	}
-	amount, err := Positive(m[1])
-	return amount, strings.ToLower(m[2]), err == nil
+	amount, err := Exact(m[1])
+	return amount, strings.ToLower(m[2]), err == nil && amount.Sign() > 0
 }
 
-// Tidy rounds x to 15 digits. That removes the noise of a few operations on
-// short decimals, so that 270/s × 20ms / 6 is the same float64 as 0.9.
+// Tidy rounds x to 15 digits, which hides the noise of a few operations on short
+// decimals. It is for estimates and for display; a proof needs exact numbers.
 func Tidy(x float64) float64 {
 	y, err := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 14, 64), 64)
 	if err != nil {
@@ -33,8 +36,9 @@ func Tidy(x float64) float64 {
 
 // Time is a length of time in the unit in which it was typed.
 type Time struct {
-	Amount float64
-	Unit   string // ns, us, ms, s, min, h or d
+	Exact  exact.Number
+	Amount float64 // Exact, rounded
+	Unit   string  // ns, us, ms, s, min, h or d
 }
 
 var unitSeconds = map[string]float64{"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -46,15 +50,12 @@ var unitSpellings = map[string]string{
 	"hr": "h", "hour": "h", "hours": "h", "day": "d", "days": "d",
 }
 
-// Seconds returns t in seconds; 0 for the zero Time.
+// Seconds returns t in seconds, to 15 digits; 0 for the zero Time.
 func (t Time) Seconds() float64 { return Tidy(t.Amount * unitSeconds[t.Unit]) }
 
-// In returns t in another of Time's units.
-func (t Time) In(unit string) float64 {
-	if unit == t.Unit {
-		return t.Amount
-	}
-	return Tidy(t.Seconds() / unitSeconds[unit])
+// In returns t exactly, in one of Time's units.
+func (t Time) In(unit string) exact.Number {
+	return t.Exact.Mul(exact.Decimal(unitSeconds[t.Unit])).Quo(exact.Decimal(unitSeconds[unit]))
 }
 
 func (t Time) String() string { return strconv.FormatFloat(t.Amount, 'g', -1, 64) + " " + t.Unit }
@@ -63,19 +64,30 @@ func (t Time) String() string { return strconv.FormatFloat(t.Amount, 'g', -1, 64
 // products stay far from overflow.
 const smallest, largest = 1e-12, 1e12
 
+// timeTerm matches "1m" and "30s" in "1m30s".
+var timeTerm = regexp.MustCompile(`([\d.]+)(\pL+)`)
+
 // ParseTime reads a positive time with its unit: "20ms", "1.5 s" or "1m30s".
 func ParseTime(text string) (Time, error) {
 	amount, unit, ok := split(text)
 	if name, found := unitSpellings[unit]; found {
 		unit = name
 	}
-	t := Time{amount, unit}
+	t := Time{amount, amount.Float(), unit}
 	if !ok || unitSeconds[unit] == 0 {
 		d, err := time.ParseDuration(strings.TrimSpace(text))
 		if err != nil || d <= 0 {
 			return Time{}, errors.New("must be a time above 0 with a unit (ns, us, ms, s, min, h, d), such as 20ms")
 		}
-		t = Time{d.Seconds(), "s"}
+		// d has lost any part of a nanosecond, so add the terms again.
+		t = Time{Amount: d.Seconds(), Unit: "s"}
+		for _, term := range timeTerm.FindAllStringSubmatch(text, -1) {
+			n, ok := exact.Parse(term[1])
+			if !ok {
+				return Time{}, errors.New("has too many digits")
+			}
+			t.Exact = t.Exact.Add(Time{Exact: n, Unit: cmp.Or(unitSpellings[term[2]], term[2])}.In("s"))
+		}
 	}
 	if s := t.Seconds(); s < smallest || s > largest {
 		return Time{}, errors.New("must be from 1e-12 to 1e12 seconds")
@@ -96,16 +108,23 @@ func Duration(text string) (time.Duration, error) {
 	return time.Duration(math.Ceil(min(t.Seconds(), century) * 1e9)), nil
 }
 
-// Rate reads "270/s", "16200/min", "5/100ms", "2.5k/s" or "270rps", and returns
-// the rate for each second.
-func Rate(text string) (float64, error) {
+// Rate is a number of events for each second.
+type Rate struct {
+	PerSecond exact.Number
+	// Rounded is PerSecond to 15 digits, as the keys of result files hold it.
+	Rounded float64
+}
+
+// ParseRate reads "270/s", "16200/min", "5/100ms", "2.5k/s" or "270rps".
+func ParseRate(text string) (Rate, error) {
 	bad := errors.New("must be a rate above 0 with a unit, such as 270/s or 5000/min")
 	amount, unit, ok := split(text)
 	if !ok {
-		return 0, bad
+		return Rate{}, bad
 	}
+	multiple := 1
 	if rest, found := strings.CutPrefix(unit, "k"); found {
-		amount, unit = 1000*amount, strings.TrimSpace(rest)
+		multiple, unit = 1000, strings.TrimSpace(rest)
 	}
 	switch unit {
 	case "rps", "qps", "hz":
@@ -115,17 +134,17 @@ func Rate(text string) (float64, error) {
 	}
 	counted, per, found := strings.Cut(unit, "/")
 	if _, err := Choice(counted, "", "req", "requests", "jobs"); err != nil || !found {
-		return 0, bad
+		return Rate{}, bad
 	}
 	period, err := ParseTime(per)
 	if err != nil {
 		if period, err = ParseTime("1 " + per); err != nil {
-			return 0, bad
+			return Rate{}, bad
 		}
 	}
-	rate := Tidy(amount / period.Seconds())
-	if rate < smallest || rate > largest {
-		return 0, errors.New("must be from 1e-12/s to 1e12/s")
+	rate := Rate{amount.Mul(exact.Int(multiple)).Quo(period.In("s")), Tidy(float64(multiple) * amount.Float() / period.Seconds())}
+	if rate.Rounded < smallest || rate.Rounded > largest {
+		return Rate{}, errors.New("must be from 1e-12/s to 1e12/s")
 	}
 	return rate, nil
 }
@@ -141,7 +160,7 @@ var unitBytes = map[string]float64{
 // Memory reads a size in bytes. "2GB" is decimal; "2GiB" and "2G" are binary.
 func Memory(text string) (int64, error) {
 	amount, unit, ok := split(text)
-	bytes := amount * unitBytes[unit]
+	bytes := amount.Float() * unitBytes[unit]
 	if !ok || bytes < 1e6 || bytes > 1<<50 {
 		return 0, errors.New("must be a size from 1MB to 1024TiB, such as 512MB or 4GiB")
 	}

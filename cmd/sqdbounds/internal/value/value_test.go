@@ -37,11 +37,16 @@ func TestShare(t *testing.T) {
 }
 
 func TestParseTime(t *testing.T) {
-	check(t, ParseTime, map[string]Time{
-		"20ms": {20, "ms"}, "1.5 s": {1.5, "s"}, "200µs": {200, "us"}, "2m": {2, "min"}, "1m30s": {90, "s"}, "1e3ns": {1000, "ns"},
+	inUnit := func(text string) (string, error) {
+		t, err := ParseTime(text)
+		return t.Exact.Rat().RatString() + " " + t.Unit, err
+	}
+	check(t, inUnit, map[string]string{
+		"20ms": "20 ms", "1.5 s": "3/2 s", "200µs": "200 us", "2m": "2 min", "1m30s": "90 s", "1e3ns": "1000 ns",
+		"0.1ms": "1/10 ms", "1s0.5ns": "2000000001/2000000000 s", "1h1µs": "3600000001/1000000 s",
 	}, "20", "0ms", "-1s", "ms", "20 parsecs", "1e300s")
-	if got := (Time{0.3, "s"}).In("ms"); got != 300 {
-		t.Errorf("0.3 s is %v ms", got)
+	if time, _ := ParseTime("0.3s"); time.In("min").Rat().RatString() != "1/200" {
+		t.Errorf("0.3 s is %v min", time.In("min"))
 	}
 }
 
@@ -50,8 +55,12 @@ func TestDuration(t *testing.T) {
 }
 
 func TestRate(t *testing.T) {
-	check(t, Rate, map[string]float64{
-		"270/s": 270, "16200/min": 270, "27/100ms": 270, "270 req/s": 270, "270rps": 270, "2.5k/s": 2500, "7200/h": 2,
+	perSecond := func(text string) (string, error) {
+		r, err := ParseRate(text)
+		return r.PerSecond.Rat().RatString(), err
+	}
+	check(t, perSecond, map[string]string{
+		"270/s": "270", "16200/min": "270", "27/100ms": "270", "270 req/s": "270", "270rps": "270", "2.5k/s": "2500", "7200/h": "2", "55/min": "11/12",
 	}, "270", "0/s", "-1/s", "270/", "270/0s", "270 MB/s", "1e300/s")
 }
 
