@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -66,7 +67,7 @@ func New() *cobra.Command {
 	value.Flag{Name: "balls-per-bin", Usage: "mean `number` of balls in a bin"}.Float(cmd, &o.ballsPerBin, value.Positive)
 	cmd.Flags().BoolVar(&o.left, "left", false, "draw one bin from each of d groups, and break ties to the left")
 	o.alpha.AddFlag(cmd)
-	limitview.OptionalInt(cmd, value.Flag{Name: "servers", Shorthand: "N", Usage: "`number` of bins to throw the balls into"}, &o.bins, 1, 1<<53)
+	limitview.OptionalInt(cmd, value.Flag{Name: "servers", Shorthand: "N", Usage: "`number` of bins to throw the balls into"}, &o.bins, 1, min(1<<53, math.MaxInt))
 	cmd.Flags().BoolVar(&o.noThrow, "no-throw", false, "only predict the fullest of -N bins, however many they are")
 	cmd.Flags().BoolVar(&o.trajectory, "trajectory", false, "show the tail as the bins fill")
 	o.AddFlags(cmd)
