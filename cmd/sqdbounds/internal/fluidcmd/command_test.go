@@ -115,6 +115,7 @@ func TestRefusals(t *testing.T) {
 		"--model d-left -rho 0.9 -d 3 --alpha 1,1": "--alpha",
 		"--model closed --jobs-per-server 2 --until 1 --start 1":  "2 jobs for each server",
 		"--model jiq -rho 0.5 --dispatchers 1,2 --token-shares 1": "--token-shares",
+		"--arrivals h2:4": "no limit model takes it",
 	} {
 		clitest.Refuses(t, New(), line, mention)
 	}

@@ -92,6 +92,9 @@ func (o *options) checkFlags(m model) (err error) {
 				}
 			}
 			err = fmt.Errorf("--%s: does not apply to --model %s; it is for %s", f.Name, m.name, strings.Join(takers, ", "))
+			if takers == nil {
+				err = fmt.Errorf("--%s: no limit model takes it; see sqdbounds bounds or sqdbounds simulate", f.Name)
+			}
 		}
 	})
 	for _, name := range m.needs {
