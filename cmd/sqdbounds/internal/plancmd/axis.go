@@ -76,7 +76,7 @@ func serversAxis(spec scenario.Spec) (*axis, error) {
 		return nil, cli.BadInput(fmt.Errorf("--arrival-rate: keeps %s servers busy, and the largest pool is %s",
 			output.Short(spec.Offered().Float(), 4), record.Servers(bounds.MaxServers)))
 	}
-	least := int(spec.Offered().Float()) + 1
+	least := int(spec.Offered().Floor().Float()) + 1
 	return &axis{
 		least: least, most: bounds.MaxServers, overloaded: least > 1,
 		stride: func(start int) int { return max(1, (start-least)/8) },

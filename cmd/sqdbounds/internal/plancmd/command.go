@@ -85,7 +85,7 @@ func (o *options) run(cmd *cobra.Command) error {
 	if o.percentile > 0 {
 		o.spec.Percentiles = []float64{o.percentile}
 	}
-	p := planner{budget: o.spec.Budget, trials: map[int]trial{}}
+	p := planner{proofs: map[int]*proof{}}
 	if p.target, err = newTarget(o.maxDelay, o.percentile, o.spec); err != nil {
 		return err
 	}

@@ -1,19 +1,21 @@
 package plancmd
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"strings"
 	"testing"
 
+	"github.com/sqdbounds/sqdbounds/bounds/plan"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
 )
 
-func runPlan(ctx context.Context, t *testing.T, line string) (plan, int) {
+func runPlan(ctx context.Context, t *testing.T, line string) (report, int) {
 	t.Helper()
 	o := clitest.RunWith(ctx, New(), "", strings.Fields(line+" --format json")...)
-	var p plan
+	var p report
 	if err := json.Unmarshal([]byte(o.Stdout), &p); err != nil {
 		t.Fatalf("%s: %v in %+v", line, err, o)
 	}
@@ -34,13 +36,18 @@ func TestKnownAnswers(t *testing.T) {
 		"-N 1 --service-time 20ms --percentile 99 --max-delay 0.2s --step 0.01":  {0.53, 0.54},
 		"-d 1 --arrival-rate 270/s --service-time 20ms --max-delay 45ms":         {10, 9},
 		"--find servers --arrival-rate 100/s --service-time 20ms --max-delay 1s": {3, 2},
+		// A delay of exactly 12 s meets a target of 12 s, and misses one a hair below.
+		"--arrival-rate 55/min --service-time 1s --max-delay 12s": {1, 0},
+		"-N 4 -d 1 --max-delay 10":                                {0.9, 0.9001},
+		// Three servers give 1.00448, and a million give more than 1.006.
+		"--find servers -d 3 --rho 0.3 --arrivals erlang:10 --max-delay 1.006": {3, 2},
 		// At load 0.9 two choices give 5.475 on two servers and 4.274 on three,
 		// where one gives 10 and no policy beats M/M/3's 3.72.
 		"--find servers -rho 0.9 --max-delay 5":      {3, 2},
 		"--find choices -N 3 -rho 0.9 --max-delay 5": {2, 1},
 	} {
 		p, status := runPlan(t.Context(), t, line)
-		if status != cli.StatusOK || p.Status != statusTight || p.FailsAt == nil || [2]float64{*p.Answer, *p.FailsAt} != want {
+		if status != cli.StatusOK || p.Status != plan.Tight || [2]float64{*p.Answer, *cmp.Or(p.FailsAt, new(0.0))} != want {
 			t.Errorf("%s: got %s", line, clitest.Run(New(), strings.Fields(line)...).Stdout)
 		}
 	}
@@ -63,16 +70,31 @@ func TestImpossibleTargets(t *testing.T) {
 		"-N 1 --max-delay 1.00001":                     "--step",
 	} {
 		p, status := runPlan(t.Context(), t, line)
-		if status != cli.StatusFailed || p.Answer != nil || p.Status != statusImpossible || !strings.Contains(p.Explanation, mention) {
+		if status != cli.StatusFailed || p.Answer != nil || p.Status != plan.Impossible || !strings.Contains(p.Explanation, mention) {
 			t.Errorf("%s: status %d, %+v", line, status, p)
 		}
+	}
+}
+
+func TestAHairBelowTheDelayIsMissed(t *testing.T) {
+	text := clitest.Output(t, New(), "--arrival-rate 55/min --service-time 1s --max-delay 11.99999999999999999999s")
+	if !strings.Contains(text, "meet it  2 servers") || !strings.Contains(text, "miss it  1 server") {
+		t.Error(text)
+	}
+}
+
+func TestUnsettledCandidatesAreAdmitted(t *testing.T) {
+	const line = "-rho 0.9 --arrivals erlang:2 --max-delay 1.1"
+	o := clitest.Run(New(), strings.Fields(line)...)
+	if strings.Contains(o.Stdout, "Fewest") || !strings.Contains(o.Stdout, "not settled") || !strings.Contains(o.Stderr, "(undecided)") {
+		t.Errorf("got %+v", o)
 	}
 }
 
 func TestStoppedSearchClaimsNothingUnproven(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if p, _ := runPlan(ctx, t, "-N 30 --max-delay 3"); p.Status != statusStopped {
+	if p, _ := runPlan(ctx, t, "-N 30 --max-delay 3"); p.Status != plan.Stopped {
 		t.Errorf("got %+v", p)
 	}
 }

@@ -1,98 +1,77 @@
 package plancmd
 
 import (
-	"cmp"
 	"context"
-	"fmt"
+	"errors"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
+	"github.com/sqdbounds/sqdbounds/bounds/plan"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
-)
-
-const (
-	// searchBudget is the share of the default budget that a candidate gets
-	// during the search. Those left undecided are retried with all of it.
-	searchBudget = 0.125
-	// finestGap is where refinement gives up on a target inside the bracket.
-	finestGap = 1e-7
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // planner judges the candidates on one axis against one target.
 type planner struct {
 	axis     *axis
 	target   target
-	budget   float64           // --budget
 	describe func(text string) // shows progress
-	trials   map[int]trial
-}
-
-// trial is a candidate that was solved.
-type trial struct {
-	scenario *scenario.Scenario
-	result   *bounds.Result
+	proofs   map[int]*proof
 }
 
 // advice returns the first candidate that meets the target by the asymptotic formula.
-func (p *planner) advice() (point int, found bool, err error) {
-	s := newSearch(p.axis.least, p.axis.most)
-	err = s.run(p.axis.most, p.axis.most/2+1, func(point int) (verdict, error) {
-		sc, err := p.axis.spec(point).Resolve()
-		if err != nil {
-			return undecided, err
-		}
-		return p.target.judgeLimit(sc.System)
+func (p *planner) advice() (plan.Result, error) {
+	return plan.Find(context.Background(), plan.Problem{
+		First: p.axis.least, Last: p.axis.most, Guess: p.axis.most, Stride: p.axis.most/2 + 1, Monotone: true,
+		Judge: func(_ context.Context, point int, _ float64) (plan.Verdict, error) {
+			sc, err := p.axis.spec(point).Resolve()
+			if err != nil {
+				return plan.Misses, nil // too near a load of 1
+			}
+			return p.target.judgeLimit(sc.System)
+		},
 	})
-	return s.meeting, s.met(), err
 }
 
-// find searches from start. If ctx ends, it returns what is proven so far.
-func (p *planner) find(ctx context.Context, start int) (*search, error) {
-	s := newSearch(p.axis.least, p.axis.most)
-	judge := func(budget float64) func(int) (verdict, error) {
-		return func(point int) (verdict, error) { return p.judge(ctx, point, budget) }
-	}
-	err := s.run(start, p.axis.stride(start), judge(searchBudget))
-	if err == nil {
-		err = s.retry(judge(1))
-	}
-	if ctx.Err() != nil {
-		return s, nil
-	}
-	return s, err
-}
-
-// judge refines a candidate's bracket only until it leaves the target behind.
-func (p *planner) judge(ctx context.Context, point int, budget float64) (verdict, error) {
+func (p *planner) judge(ctx context.Context, point int, effort float64) (plan.Verdict, error) {
 	sc, err := p.axis.spec(point).Resolve()
 	if err != nil {
-		return undecided, err
+		return plan.Undecided, nil // too near a load of 1
 	}
-	name := p.axis.name(p.axis.value(point))
-	p.describe("trying " + name)
-	settings := sc.Settings
-	settings.Tolerance = finestGap
-	settings.Budget = budget * cmp.Or(p.budget, 1)
-	settings.Progress = func(r *bounds.Result) bool {
-		p.describe(fmt.Sprintf("trying %s: %v %s", name, p.target.bracket(r), p.target.Unit))
-		return p.target.judge(r) == undecided
+	p.describe("trying " + p.axis.name(p.axis.value(point)))
+	t, f := p.target, &proof{Input: record.NewInput(sc), Certified: true, warnings: sc.Warnings}
+	if t.Percentile == 0 && separateQueues(sc.System) && sc.System.Arrivals.IsPoisson() {
+		delay := t.scale.Quo(exact.Int(1).Sub(sc.Load)) // M/M/1
+		f.Lower, f.Upper, f.verdict = output.Number(delay.Below()), output.Number(delay.Above()), plan.Meets
+		if delay.Cmp(t.limit) > 0 {
+			f.verdict = plan.Misses
+		}
+		p.proofs[point] = f
+		return f.verdict, nil
 	}
-	result, err := bounds.Solve(ctx, sc.System, &settings)
-	if err != nil {
-		return undecided, scenario.Explain(err)
+	finding, err := plan.Prove(ctx, sc.System, &sc.Settings, effort, plan.Target{Max: t.limit.Quo(t.scale).Float(), Percentile: t.Percentile})
+	if errors.Is(err, bounds.ErrNoBound) {
+		return plan.Undecided, nil
+	} else if err != nil {
+		return plan.Undecided, scenario.Explain(err)
 	}
-	p.trials[point] = trial{sc, result}
-	if v := p.target.judge(result); v != undecided {
-		return v, nil
-	}
-	return undecided, ctx.Err()
+	f.Interval, f.verdict = record.Scale(finding.Brackets[0], t.scale), finding.Verdict
+	p.proofs[point] = f
+	return f.verdict, nil
 }
 
-// proof returns what is proven about a candidate, or nil if it was not solved.
-func (p *planner) proof(point int) *proof {
-	t, ok := p.trials[point]
-	if !ok {
-		return nil
+// separateQueues reports whether each job goes to a server at random.
+func separateQueues(sys bounds.System) bool { return sys.Choices == 1 || sys.Servers == 1 }
+
+// monotone reports whether a safer candidate is proven to do no worse. The
+// arguments are in docs/planning.md.
+func (p *planner) monotone(find string, safest *scenario.Scenario) bool {
+	switch sys := safest.System; {
+	case find == findLoad:
+		return true
+	case find == findServers && separateQueues(sys) && sys.Arrivals.IsPoisson():
+		return true
 	}
-	return &proof{Input: record.NewInput(t.scenario), Interval: p.target.bracket(t.result), Certified: t.result.Certified}
+	return p.target.Percentile == 0 && (find == findChoices || safest.Spec.HasRate())
 }

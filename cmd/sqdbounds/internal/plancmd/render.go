@@ -3,15 +3,15 @@ package plancmd
 import (
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
+	"github.com/sqdbounds/sqdbounds/bounds/plan"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
 )
 
-func (p *plan) write(w io.Writer, format string) error {
+func (p *report) write(w io.Writer, format string) error {
 	switch format {
 	case output.JSON:
 		return output.Document(w).Encode(p)
@@ -21,7 +21,7 @@ func (p *plan) write(w io.Writer, format string) error {
 	return p.writeText(w)
 }
 
-func (p *plan) writeCSV(w io.Writer) error {
+func (p *report) writeCSV(w io.Writer) error {
 	header := []string{"find", "max_delay", "percentile", "unit"}
 	row := []string{p.Find, output.Cell(p.Target.MaxDelay), "", p.Target.Unit}
 	if p.Target.Percentile > 0 {
@@ -42,10 +42,10 @@ func (p *plan) writeCSV(w io.Writer) error {
 	add("asymptotic", p.Asymptotic, p.AsymptoticProof)
 	return output.WriteCSV(w,
 		append(header, "certified", "status", "explanation", "warnings"),
-		append(row, strconv.FormatBool(p.certified()), p.Status, p.Explanation, strings.Join(p.Warnings, " ")))
+		append(row, "true", string(p.Status), p.Explanation, strings.Join(p.Warnings, " ")))
 }
 
-func (p *plan) writeText(w io.Writer) error {
+func (p *report) writeText(w io.Writer) error {
 	rows := [][]string{
 		{p.given()},
 		{fmt.Sprintf("Target: %s at most %s %s", p.Target.metric(), output.Cell(p.Target.MaxDelay), p.Target.Unit)},
@@ -69,9 +69,6 @@ func (p *plan) writeText(w io.Writer) error {
 	if p.Explanation != "" {
 		text += output.Paragraph("", p.Explanation)
 	}
-	if !p.certified() {
-		text += output.Paragraph("Note: ", "These bounds are not certified: solver error and rounding are not included.")
-	}
 	for _, warning := range p.Warnings {
 		text += output.Paragraph("Note: ", warning)
 	}
@@ -80,7 +77,7 @@ func (p *plan) writeText(w io.Writer) error {
 }
 
 // given describes what all the candidates share.
-func (p *plan) given() string {
+func (p *report) given() string {
 	in := p.system
 	each := fmt.Sprintf("%v %s each", in.ServiceTime, in.Unit)
 	var text string
@@ -94,6 +91,10 @@ func (p *plan) given() string {
 	default:
 		text = fmt.Sprintf("Fewest servers at load %v, %s", in.Rho, in.Policy())
 	}
+	if p.Status != plan.Tight { // the heading must claim no more than is proven
+		_, text, _ = strings.Cut(text, " ")
+		text = strings.ToUpper(text[:1]) + text[1:]
+	}
 	if !in.IsPoisson() {
 		text += "\nwith " + in.Process
 	}
@@ -101,7 +102,7 @@ func (p *plan) given() string {
 }
 
 // candidate names x, with the rate or the load that follows from it.
-func (p *plan) candidate(x float64, f *proof) string {
+func (p *report) candidate(x float64, f *proof) string {
 	name := p.axis.name(x)
 	switch {
 	case f == nil:
@@ -114,7 +115,7 @@ func (p *plan) candidate(x float64, f *proof) string {
 }
 
 // bracket rounds outwards, with enough digits to stay clear of the target.
-func (p *plan) bracket(f *proof) string {
+func (p *report) bracket(f *proof) string {
 	if f == nil {
 		return "overloaded: the queues grow without end"
 	}
@@ -123,7 +124,7 @@ func (p *plan) bracket(f *proof) string {
 	return fmt.Sprintf("%s to %s %s", output.Down(lower, digits), output.Up(upper, digits), p.Target.Unit)
 }
 
-func (p *plan) adviceText() string {
+func (p *report) adviceText() string {
 	text := "The asymptotic formula (infinite N)"
 	if !p.system.IsPoisson() {
 		text = "The asymptotic formula (infinite N, Poisson arrivals)"
@@ -135,7 +136,7 @@ func (p *plan) adviceText() string {
 	switch f := p.AsymptoticProof; {
 	case p.Answer != nil && *p.Answer == *p.Asymptotic:
 		return text + " too."
-	case f != nil && float64(f.Lower) > p.Target.MaxDelay:
+	case f != nil && f.verdict == plan.Misses:
 		return text + ", which is proven to miss the target."
 	}
 	return text + "."

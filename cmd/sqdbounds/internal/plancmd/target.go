@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
+	"github.com/sqdbounds/sqdbounds/bounds/plan"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
@@ -54,48 +55,28 @@ func (t target) metric() string {
 
 // floor returns the metric for a job's own service, with no wait at all. Every
 // system has some wait, so none meets a target at or below it.
-func (t target) floor() float64 {
+func (t target) floor() exact.Number {
 	if t.Percentile == 0 {
-		return t.scale.Float()
+		return t.scale
 	}
-	return -math.Log1p(-t.Percentile/100) * t.scale.Float()
-}
-
-// bracket returns r's bracket on the metric, in Unit.
-func (t target) bracket(r *bounds.Result) record.Interval {
-	switch {
-	case t.Percentile == 0:
-		return record.Scale(r.Delay, t.scale)
-	case len(r.Percentiles) == 0:
-		return record.Scale(bounds.Interval{Upper: math.Inf(1)}, t.scale)
-	}
-	return record.Scale(r.Percentiles[0].Delay, t.scale)
-}
-
-func (t target) judge(r *bounds.Result) verdict {
-	switch b := t.bracket(r); {
-	case t.limit.CmpFloat(float64(b.Upper)) >= 0:
-		return meets
-	case t.limit.CmpFloat(float64(b.Lower)) < 0:
-		return misses
-	}
-	return undecided
+	// Rounded down, over every percentile that rounds to the one held.
+	return t.scale.Mul(exact.Binary(-math.Log1p(-t.Percentile/100*(1-1e-15)) * (1 - 1e-14)))
 }
 
 // judgeLimit takes the asymptotic formula at its word.
-func (t target) judgeLimit(sys bounds.System) (verdict, error) {
+func (t target) judgeLimit(sys bounds.System) (plan.Verdict, error) {
 	limit, err := record.Limit(sys).FixedPoint()
 	if err != nil {
-		return undecided, err
+		return plan.Undecided, err
 	}
 	delay := limit.Delay
 	if t.Percentile > 0 {
 		if delay, err = limit.Percentile(t.Percentile); err != nil {
-			return undecided, err
+			return plan.Undecided, err
 		}
 	}
 	if delay*t.scale.Float() <= t.MaxDelay {
-		return meets, nil
+		return plan.Meets, nil
 	}
-	return misses, nil
+	return plan.Misses, nil
 }
