@@ -4,15 +4,21 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
-	"github.com/sqdbounds/sqdbounds/bounds/internal/pairlp"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/pairs"
 	"github.com/sqdbounds/sqdbounds/internal/outward"
+	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 )
 
 const (
 	// programWork is one unit of the linear program's budget, in the sparse
 	// solver's operations.
 	programWork = 5e9
+	// searchWork is the same in the operations of its search.
+	searchWork = 1.5e9
 	// maxProgramWeights is far beyond the counts that the program keeps apart.
 	maxProgramWeights = 400
 )
@@ -20,19 +26,16 @@ const (
 // program is the linear program for a pool with Poisson arrivals. The two sides
 // may be used at once.
 type program struct {
-	system pairlp.System
+	system moment.Pairs
 	load   Interval
 	used   [2]float64
 }
 
 func newProgram(p *pool) *program {
-	sys := pairlp.System{Load: p.model.Load, Routing: make([]float64, p.servers+1)}
-	for k := range sys.Routing {
-		below, above := p.model.Routing.At(k)
-		// Where below is 0, above is less than the 1e-39 that the program allows for.
-		if sys.Routing[k] = above; below > 0 {
-			sys.RoutingError = max(sys.RoutingError, 2*(above-below)/below)
-		}
+	between := func(low, high float64) moment.Ball { return moment.Ball{Mid: high, Rad: outward.Up(high - low)} }
+	sys := moment.Pairs{N: p.servers, Workers: 1, Arrivals: between(p.load.Lower, p.load.Upper).Scale(float64(p.servers))}
+	for k := range p.servers + 1 {
+		sys.Routing = append(sys.Routing, between(p.model.Routing.At(k)))
 	}
 	return &program{system: sys, load: p.load}
 }
@@ -45,16 +48,30 @@ func (p *program) bound(ctx context.Context, f functional, s side, relative, wor
 	if f.end() > maxProgramWeights {
 		return nothing().end(s)
 	}
-	least := math.Pow(float64(len(p.system.Routing))/float64(pairlp.MaxServers(1)), 2)
-	cost := pairlp.Cost{Weights: append(make([]float64, f.first), f.weights...), Rest: f.rest}
-	res, err := pairlp.Bound(ctx, p.system, cost, pairlp.Side(s), pairlp.Settings{Budget: max(work/programWork, least, 0.01), Tolerance: relative})
-	if p.used[s] += res.Work * programWork; err != nil {
-		return nothing().end(s)
+	least := math.Pow(float64(len(p.system.Routing))/float64(pairs.MaxServers(searchWork)), 2)
+	problem, best := p.system, math.Inf(1)
+	problem.Weights = slices.Concat(make([]float64, f.first), f.weights, []float64{f.rest})
+	size := 0.0 // of the cost, roughly
+	for k, q := 1, p.load.Upper; k <= maxProgramWeights; k++ {
+		size += problem.Weight(k) * q
+		q = p.load.Upper * p.system.Routing[int(q*float64(problem.N))].Mid
 	}
 	if s == lower {
-		return outward.DownToZero(res.Value / p.load.Upper)
+		floats.Scale(-1, problem.Weights)
 	}
-	return outward.Up(outward.Up(res.Value/p.load.Lower) + f.extra)
+	if problem.Validate() != nil {
+		return nothing().end(s)
+	}
+	set := pairs.Settings{Work: searchWork * max(work/programWork, least, 0.01), Tolerance: relative * size}
+	p.used[s] += programWork / searchWork * pairs.Search(ctx, &problem, set, func(c *moment.PairCertificate) float64 {
+		bound := problem.Check(c)
+		best = min(best, bound)
+		return bound
+	})
+	if s == lower {
+		return outward.DownToZero(max(-best, 0) / p.load.Upper)
+	}
+	return outward.Up(outward.Up(best/p.load.Lower) + f.extra)
 }
 
 func (p *program) backlog(ctx context.Context, s side, weights []float64, tolerance, work float64) float64 {
@@ -134,7 +151,9 @@ func (x *search) programGroups(work float64) (*partition, error) {
 }
 
 // programReach returns the largest pool that the program takes with that much work.
-func programReach(work float64) int { return max(2, pairlp.MaxServers(max(work/programWork, 0.01))-1) }
+func programReach(work float64) int {
+	return max(2, pairs.MaxServers(searchWork*max(work/programWork, 0.01))-1)
+}
 
 func (x *search) programOnGroups(work float64) error {
 	if x.pool.ceiling == nil {

@@ -1,0 +1,61 @@
+package pairs
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
+)
+
+// A run is the state of one call of Search.
+type run struct {
+	left  float64 // work
+	best  float64 // the least result of the checker
+	check func(*moment.PairCertificate) float64
+}
+
+// solve searches one program until its optimum is known to the relative or the absolute accuracy,
+// the search stalls, or the work or ctx ends.
+func (r *run) solve(ctx context.Context, pr *program, relative, absolute float64) {
+	pr.fill()
+	// The test function, and with it the first gap, grows as 1/(1−ρ)².
+	s := pr.newSearch(5 * pr.largestWeight() / (1 - pr.load) / (1 - pr.load))
+	stepWork, checkWork := pr.stepWork(), pr.checkWork()
+	check := func(at point) {
+		r.best, r.left = min(r.best, r.check(pr.certificate(at))), r.left-checkWork
+	}
+
+	// A check can cost more than a step, so only the last point gets one, and the
+	// most promising of the earlier ones.
+	var earlier, last point
+	earlierPromise, lastPromise := math.Inf(1), math.Inf(1)
+	progress := math.Inf(1) // the last gap that was a clear gain
+	for stalled := 0; stalled < 10 && r.left >= stepWork+2*checkWork && ctx.Err() == nil; stalled++ {
+		enough := max(relative*math.Abs(s.at.y[0]), absolute)
+		if r.left -= stepWork; !s.step(enough / 2) {
+			break
+		}
+		if lastPromise < earlierPromise {
+			earlier, earlierPromise = last, lastPromise
+		}
+		gap, excess := s.gap(), s.cut()
+		last, lastPromise = point{y: slices.Clone(s.at.y), gram: s.at.gram}, math.Inf(1)
+		if gap < math.Abs(s.at.y[0]) {
+			// The gap counts too: a point well inside hides fewer violations from cut.
+			lastPromise = s.at.y[0] + gap/10 + 3*excess
+		}
+		if max(gap, excess) <= enough {
+			break
+		}
+		if gap < 0.7*progress {
+			progress, stalled = gap, 0
+		}
+	}
+	if last.y != nil {
+		check(last)
+	}
+	if earlier.y != nil && earlier.y[0] < r.best {
+		check(earlier)
+	}
+}

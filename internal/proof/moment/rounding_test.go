@@ -1,0 +1,63 @@
+package moment
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"testing"
+)
+
+func rational(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
+
+func TestBallsHoldTheExactResult(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	draw := func() (Ball, *big.Rat) {
+		scale := []int{0, 0, 30, -30, -520, -1060}[random.IntN(6)]
+		b := Ball{Mid: math.Ldexp(random.NormFloat64(), scale)}
+		b.Rad = math.Abs(b.Mid) * []float64{0, 1e-17, 1e-9, 2}[random.IntN(4)] * random.Float64()
+		edge := rational(b.Rad * float64(2*random.IntN(2)-1))
+		return b, edge.Add(edge, rational(b.Mid))
+	}
+	for range 1000 {
+		a, x := draw()
+		b, y := draw()
+		by := random.NormFloat64()
+		for got, want := range map[Ball]*big.Rat{
+			a.Add(b): new(big.Rat).Add(x, y), a.Sub(b): new(big.Rat).Sub(x, y),
+			a.Mul(b): new(big.Rat).Mul(x, y), a.Over(by): new(big.Rat).Quo(x, rational(by)),
+		} {
+			if rational(got.Lower()).Cmp(want) > 0 || rational(got.Upper()).Cmp(want) < 0 {
+				t.Fatalf("%v and %v give %v, which misses %v", a, b, got, want.FloatString(30))
+			}
+		}
+	}
+}
+
+// Huge terms that cancel leave only rounding, which the result must cover.
+func TestLinkSumCoversItsRounding(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	for range 200 {
+		a, b, next := 1e9*random.NormFloat64(), 1e9*random.NormFloat64(), random.NormFloat64()
+		l := linkSum{left: [][]Ball{{Exact(a)}, {Exact(-1)}}, right: [][]Ball{{Exact(b)}, {Exact(a * b)}}}
+		l.admit(next)
+		want := new(big.Rat).Mul(rational(a), rational(b))
+		want.Sub(want, rational(a*b)).Add(want, rational(next))
+		if got := l.max(0); rational(got).Cmp(want) < 0 {
+			t.Fatalf("got %g, below %s", got, want.FloatString(3))
+		}
+	}
+}
+
+func TestLinkSumNoticesOverflow(t *testing.T) {
+	const huge = 0.6 * math.MaxFloat64
+	ones := []Ball{Exact(1), Exact(1)}
+	l := linkSum{left: [][]Ball{ones, ones, ones, ones}}
+	for _, v := range []float64{-0.9 * huge, -0.9 * huge, huge, huge} { // 0.2·huge, but −Inf on the way
+		l.right = append(l.right, []Ball{{}, Exact(v)})
+	}
+	l.admit(0)
+	l.admit(0)
+	if got := l.max(1); got < 0.19*huge {
+		t.Errorf("got %g", got)
+	}
+}
