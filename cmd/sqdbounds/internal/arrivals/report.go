@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sqdbounds/sqdbounds/bounds"
+	"github.com/sqdbounds/sqdbounds/bounds/fit"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 )
 
@@ -14,21 +16,26 @@ type Fit struct {
 	MeanGap float64 `json:"mean_gap"`
 	Unit    string  `json:"unit,omitempty"`
 	// Window is the number of gaps over which the dispersion is measured.
-	Window int        `json:"window"`
-	Trace  Burstiness `json:"trace"`
-	Fitted Burstiness `json:"fitted"`
+	Window int            `json:"window"`
+	Trace  fit.Burstiness `json:"trace"`
+	Fitted fit.Burstiness `json:"fitted"`
 	// D0 and D1 are the fitted MAP, with one arrival per unit of time.
 	D0 [][]float64 `json:"d0"`
 	D1 [][]float64 `json:"d1"`
 }
 
-// Burstiness describes the gaps between arrivals.
-type Burstiness struct {
-	SCV float64 `json:"scv"`
-	// Correlation is that between one gap and the next.
-	Correlation float64 `json:"correlation"`
-	// Dispersion is the index of dispersion for intervals, over a window.
-	Dispersion float64 `json:"dispersion"`
+func fitTrace(trace *Trace) (*Fit, bounds.Arrivals, error) {
+	r, err := fit.Moments(trace.Gaps())
+	if err != nil {
+		return nil, bounds.Arrivals{}, err
+	}
+	n := len(trace.Times)
+	f := &Fit{Timestamps: n, MeanGap: trace.Times[n-1] / float64(n-1), Window: r.Window, Trace: r.Trace, Fitted: r.Fitted}
+	if trace.Seconds {
+		f.Unit = "s"
+	}
+	f.D0, f.D1 = r.Arrivals.Rates()
+	return f, r.Arrivals, nil
 }
 
 // Sentences show the fit, and say what a bound on the fitted process means.

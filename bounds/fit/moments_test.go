@@ -1,9 +1,9 @@
-package arrivals
+package fit
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats/scalar"
@@ -11,16 +11,23 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds"
 )
 
-func traceOf(n int, gap func(i int) float64) *Trace {
-	times := make([]float64, n+1)
-	for i := range n {
-		times[i+1] = times[i] + gap(i)
+func traceOf(n int, gap func(i int) float64) []float64 {
+	gaps := make([]float64, n)
+	for i := range gaps {
+		gaps[i] = gap(i)
 	}
-	return &Trace{Times: times}
+	return gaps
+}
+
+func must(a bounds.Arrivals, err error) bounds.Arrivals {
+	if err != nil {
+		panic(err)
+	}
+	return a
 }
 
 // sampled runs the MAP a.
-func sampled(rng *rand.Rand, a bounds.Arrivals, n int) *Trace {
+func sampled(rng *rand.Rand, a bounds.Arrivals, n int) []float64 {
 	d0, d1 := a.Rates()
 	phase := 0
 	return traceOf(n, func(int) (gap float64) {
@@ -45,18 +52,26 @@ func sampled(rng *rand.Rand, a bounds.Arrivals, n int) *Trace {
 // The fit to a long run of a known process has that process's σ, which sets the
 // tail of the queue and which the fit does not aim at.
 func TestFitRecoversKnownProcesses(t *testing.T) {
-	for text, phases := range map[string]int{
-		"poisson": 2, "erlang:3": 4, "h2:4": 2, "mmpp:1,5,0.01,0.09": 2, "mmpp:1,0.1,0.02,0.02": 2, "mmpp:1,1.5,0.01,0.01": 2,
+	for text, c := range map[string]struct {
+		bounds.Arrivals
+		phases int
+	}{
+		"Poisson":          {bounds.Arrivals{}, 2},
+		"Erlang":           {must(bounds.ErlangArrivals(3)), 4},
+		"hyperexponential": {must(bounds.HyperexponentialArrivals(4)), 2},
+		"rare bursts":      {must(bounds.ModulatedArrivals(1, 5, 0.01, 0.09)), 2},
+		"lulls":            {must(bounds.ModulatedArrivals(1, 0.1, 0.02, 0.02)), 2},
+		"mild":             {must(bounds.ModulatedArrivals(1, 1.5, 0.01, 0.01)), 2},
 	} {
-		p, _ := Parse(text)
-		fit, a, err := fitTrace(sampled(rand.New(rand.NewPCG(1, 2)), p.Arrivals, 300_000))
+		fit, err := Moments(sampled(rand.New(rand.NewPCG(1, 2)), c.Arrivals, 300_000))
 		if err != nil {
 			t.Fatal(err)
 		}
+		a := fit.Arrivals
 		got, _ := a.Sigma(0.8)
-		want, _ := p.Arrivals.Sigma(0.8)
+		want, _ := c.Sigma(0.8)
 		t.Logf("%s: %d phases, 1 − σ is %.4f, truly %.4f; %+v %+v", text, a.Phases(), 1-got, 1-want, fit.Trace, fit.Fitted)
-		if a.Phases() > phases || math.Abs((1-got)/(1-want)-1) > 0.2 || !scalar.EqualWithinRel(fit.Fitted.SCV, fit.Trace.SCV, 1e-9) {
+		if a.Phases() > c.phases || math.Abs((1-got)/(1-want)-1) > 0.2 || !scalar.EqualWithinRel(fit.Fitted.SCV, fit.Trace.SCV, 1e-9) {
 			t.Errorf("%s is fitted badly", text)
 		}
 	}
@@ -82,30 +97,18 @@ func TestFitOfOtherTraces(t *testing.T) {
 		{"rough with drift", func(int) float64 { return math.Pow(rng.ExpFloat64(), 1.5) * wander(0.95, 0.4) }},
 		{"short memory", func(int) float64 { return rng.ExpFloat64() * wander(0.1, 0.5) }},
 	} {
-		fit, a, err := fitTrace(traceOf(200_000, c.gap))
+		fit, err := Moments(traceOf(200_000, c.gap))
 		if err != nil {
 			t.Fatal(c.name, err)
 		}
-		run := measure(sampled(rng, a, 1_000_000).Gaps(), fit.Window)
+		a := fit.Arrivals
+		gaps := sampled(rng, a, 1_000_000)
+		mean, _ := checkedMean("gaps", gaps)
+		run := measure(gaps, mean, fit.Window)
 		t.Logf("%s: %d phases; %+v %+v, run %+v", c.name, a.Phases(), fit.Trace, fit.Fitted, run)
 		if !scalar.EqualWithinRel(fit.Fitted.SCV, fit.Trace.SCV, 1e-9) || math.Abs(fit.Fitted.Correlation-fit.Trace.Correlation) > 0.01 ||
 			!scalar.EqualWithinRel(fit.Fitted.Dispersion, fit.Trace.Dispersion, 0.25) || !scalar.EqualWithinRel(fit.Fitted.Dispersion, run.dispersion, 0.12) {
 			t.Errorf("%s is fitted badly", c.name)
-		}
-	}
-}
-
-func TestFitSaysWhatItMisses(t *testing.T) {
-	for want, gap := range map[string]func(int) float64{
-		"smoother than the fit": func(int) float64 { return 0.1 },
-		"burstier than the fit": func(i int) float64 { return 1 + float64(i)/2000 },
-	} {
-		fit, _, err := fitTrace(traceOf(5000, gap))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if text := strings.Join(fit.Sentences(), " "); !strings.Contains(text, want) || !strings.Contains(text, "proof is for the fitted process") {
-			t.Errorf("no %q in %s", want, text)
 		}
 	}
 }
@@ -120,9 +123,19 @@ func TestEveryTraceHasAFit(t *testing.T) {
 			}
 			return math.Pow(float64(1+i/period%2), power) * math.Pow(rng.ExpFloat64(), noise)
 		})
-		fit, a, err := fitTrace(trace)
-		if err != nil || a.Phases() > maxStages || !scalar.EqualWithinRel(fit.Fitted.SCV, max(fit.Trace.SCV, 1.0/maxStages), 1e-8) {
-			t.Fatalf("%v: %+v, %v", trace.Times, fit, err)
+		fit, err := Moments(trace)
+		if err != nil || fit.Arrivals.Phases() > maxStages || !scalar.EqualWithinRel(fit.Fitted.SCV, max(fit.Trace.SCV, 1.0/maxStages), 1e-8) {
+			t.Fatalf("%v: %+v, %v", trace, fit, err)
+		}
+	}
+}
+
+func TestBadGapsAreRefused(t *testing.T) {
+	for _, last := range []float64{0, -1, math.NaN(), math.Inf(1)} {
+		for _, n := range []int{0, 20} {
+			if _, err := Moments(append(make([]float64, n), last)); !errors.As(err, new(*bounds.InputError)) {
+				t.Errorf("%d zeros and %v: got %v", n, last, err)
+			}
 		}
 	}
 }

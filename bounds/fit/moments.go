@@ -1,4 +1,4 @@
-package arrivals
+package fit
 
 import (
 	"math"
@@ -12,42 +12,27 @@ import (
 // correlation, and up to twice maxRegimeStages with it.
 const maxStages, maxRegimeStages = 16, 4
 
-// figures describe a series of gaps whose mean is 1.
-type figures struct {
-	// third is the mean cube, and correlation that between neighbours.
-	scv, third, correlation float64
-	// dispersion is the variance of the sum of a window of gaps, over their
-	// number. It is the SCV if the gaps are independent, and more under bursts.
-	dispersion float64
-}
-
-// windowFor returns the number of gaps in a window, given all n. With 200
-// windows in a trace, the dispersion has a standard error of about 8%.
-func windowFor(n int) int { return min(max(n/200, 2), 1000) }
-
-func measure(gaps []float64, window int) figures {
-	var f figures
-	var sum float64
-	for i, x := range gaps {
-		f.scv += (x - 1) * (x - 1)
-		f.third += x * x * x
-		if i > 0 {
-			f.correlation += (x - 1) * (gaps[i-1] - 1)
-		}
-		if sum += x - 1; i >= window {
-			sum -= gaps[i-window] - 1
-		}
-		if i >= window-1 {
-			f.dispersion += sum * sum
-		}
+// Moments fits a process of up to 16 phases to the gaps between arrivals, which
+// may be in any unit. It matches their SCV, their dispersion, the correlation of
+// neighbours and their third moment, in that order of priority. The fit has one
+// time scale. The error is a *bounds.InputError.
+func Moments(gaps []float64) (*Result, error) {
+	mean, err := checkedMean("gaps", gaps)
+	if err != nil {
+		return nil, err
 	}
-	n, k := float64(len(gaps)), float64(window)
-	// Below this the gaps differ only by the rounding of the timestamps.
-	if f.scv < 1e-12*n {
-		return figures{third: 1}
+	window := windowFor(len(gaps))
+	seen := measure(gaps, mean, window)
+	m := chooseRegimes(seen, len(gaps), window)
+	a, err := m.arrivals()
+	if err != nil {
+		return nil, err
 	}
-	// The windows vary about the trace's own mean, which hides k/n of their variance.
-	return figures{f.scv / n, f.third / n, f.correlation / f.scv, f.dispersion / (n - k + 1) / k / (1 - k/n)}
+	return &Result{
+		Arrivals: a, Window: window,
+		Trace:  Burstiness{seen.scv, seen.correlation, seen.dispersion},
+		Fitted: Burstiness{a.SCV(), a.Correlation(), a.SCV() + m.between*m.keep*lagSum(m.keep, window)},
+	}, nil
 }
 
 // regimes is the model that is fitted. Each gap is the mean of the present
@@ -186,7 +171,7 @@ func (m regimes) arrivals() (bounds.Arrivals, error) {
 	share, mean := m.levels()
 	s := shapeOf(m.within)
 	k := len(s.rate)
-	var d0, d1 matrix
+	var d0, d1 [][]float64
 	for from := range share {
 		for i, rate := range s.rate {
 			without, with := make([]float64, k*len(share)), make([]float64, k*len(share))
@@ -207,25 +192,4 @@ func (m regimes) arrivals() (bounds.Arrivals, error) {
 		}
 	}
 	return bounds.MarkovianArrivals(d0, d1)
-}
-
-func fitTrace(trace *Trace) (*Fit, bounds.Arrivals, error) {
-	gaps := trace.Gaps()
-	window := windowFor(len(gaps))
-	seen := measure(gaps, window)
-	m := chooseRegimes(seen, len(gaps), window)
-	a, err := m.arrivals()
-	if err != nil {
-		return nil, a, err
-	}
-	fit := &Fit{
-		Timestamps: len(trace.Times), MeanGap: trace.Times[len(gaps)] / float64(len(gaps)), Window: window,
-		Trace:  Burstiness{seen.scv, seen.correlation, seen.dispersion},
-		Fitted: Burstiness{a.SCV(), a.Correlation(), a.SCV() + m.between*m.keep*lagSum(m.keep, window)},
-	}
-	if trace.Seconds {
-		fit.Unit = "s"
-	}
-	fit.D0, fit.D1 = a.Rates()
-	return fit, a, nil
 }

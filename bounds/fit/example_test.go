@@ -1,0 +1,28 @@
+package fit_test
+
+import (
+	"fmt"
+	"log"
+	"math/rand/v2"
+
+	"github.com/sqdbounds/sqdbounds/bounds/fit"
+)
+
+// burstyGaps stands for a log: 100 slow arrivals, then 100 at five times the rate.
+func burstyGaps() []float64 {
+	rng := rand.New(rand.NewPCG(1, 2))
+	gaps := make([]float64, 20_000)
+	for i := range gaps {
+		gaps[i] = rng.ExpFloat64() / float64(1+4*(i/100%2))
+	}
+	return gaps
+}
+
+func ExampleMoments() {
+	r, err := fit.Moments(burstyGaps())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d phases, SCV %.2f for the trace's %.2f\n", r.Arrivals.Phases(), r.Fitted.SCV, r.Trace.SCV)
+	// Output: 2 phases, SCV 1.85 for the trace's 1.85
+}
