@@ -3,16 +3,16 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/batchcmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/binscmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/boundscmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/comparecmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/fluidcmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/plancmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/qbdcmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/simulatecmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/sweepcmd"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/validatecmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/batchcmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/binscmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/boundscmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/comparecmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/fluidcmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/plancmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/qbdcmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/simulatecmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/sweepcmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/validatecmd"
 )
 
 // newRoot returns the whole command tree. Without a command name, the program

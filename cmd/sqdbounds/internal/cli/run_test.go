@@ -12,7 +12,7 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
 // echo returns a command that prints its flags.

@@ -4,7 +4,7 @@ package output
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
 // The values of --format.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 )
 
 // csvRows is CSV: the row's number, the cells that pass through, the record,

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
 // Job is one scenario to solve, or one row that could not be read.
@@ -18,7 +18,7 @@ type Job struct {
 	// Number counts the jobs of the whole run, from 1, whatever the shard.
 	Number int
 	// Scenario is nil if Err is set.
-	Scenario *scenario.Scenario
+	Scenario *param.Scenario
 	Err      error
 	// Line is where the input has the job, or 0.
 	Line  int
@@ -72,7 +72,7 @@ func (j Job) key() string {
 		add("tol", sc.Spec.Tolerance, 0)
 		add("budget", sc.Spec.Budget, 0)
 		addText("no-refine", strconv.FormatBool(sc.Spec.NoRefine), "false")
-		addText("solver", scenario.SolverName(sc.Spec.Solver), "auto")
+		addText("solver", param.SolverName(sc.Spec.Solver), "auto")
 		for _, p := range sc.Spec.Percentiles {
 			add("percentile", p, 0)
 		}

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/figure"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/figure"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
 const maxWorkers = 4096
@@ -51,7 +51,7 @@ func (o *Options) Sharded() bool { return o.shard.count > 0 }
 
 // LimitMemory holds the heap to the memory of spec for each worker, and returns
 // a function that undoes that.
-func (o *Options) LimitMemory(spec scenario.Spec) (restore func()) {
+func (o *Options) LimitMemory(spec param.Spec) (restore func()) {
 	return spec.LimitMemory(o.workers)
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 )
 
 // lookahead is how many chains each worker may finish beyond the one that holds

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 )
 
 // Row is the outcome of a job, and one line of JSON output. It has either a

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/figure"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/figure"
 )
 
 // Plan is the work of one command.

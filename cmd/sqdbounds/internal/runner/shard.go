@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/value"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
 const maxShards = 1_000_000

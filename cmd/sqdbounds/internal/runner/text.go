@@ -12,7 +12,7 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/record"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/scenario"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
 // Layout is the columns of CSV and text output, which are fixed before the
@@ -25,7 +25,7 @@ type Layout struct {
 }
 
 // NewLayout returns the layout for rows that take all their values from flags.
-func NewLayout(cmd *cobra.Command, spec scenario.Spec) Layout {
+func NewLayout(cmd *cobra.Command, spec param.Spec) Layout {
 	l := Layout{
 		Columns: record.Columns{Percentiles: slices.Clone(spec.Percentiles), Tail: spec.Tail},
 		Widths:  map[string]int{}, Given: map[string]bool{},

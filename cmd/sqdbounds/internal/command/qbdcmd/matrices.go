@@ -1,0 +1,57 @@
+package qbdcmd
+
+import (
+	"io"
+	"path/filepath"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
+	"github.com/sqdbounds/sqdbounds/qbd"
+)
+
+// part is a matrix or a row vector of a solution.
+type part struct {
+	name, meaning string
+	matrix        *mat.Dense
+}
+
+// partsOf returns the parts that res has.
+func partsOf(res *qbd.Result) []part {
+	row := func(p []float64) *mat.Dense { return mat.NewDense(1, len(p), p) }
+	parts := []part{
+		{"p0", "the probabilities on level 0", row(res.Boundary)},
+		{"p1", "the probabilities on level 1", row(res.Level(1))},
+		{"phase_sum", "the sum of p(l) over the levels above 0", row(res.PhaseSum)},
+		{"phase_level_sum", "the sum of l p(l)", row(res.PhaseLevelSum)},
+	}
+	if res.R == nil {
+		return parts
+	}
+	return append(parts,
+		part{"G", "the phase on first reaching the level below", res.G},
+		part{"R", "p(l+1) = p(l) R from level 1 on", res.R},
+		part{"U", "A1 + A0 G", res.U})
+}
+
+func solutionFiles(dir string, res *qbd.Result) []mtx.File {
+	var files []mtx.File
+	for _, p := range partsOf(res) {
+		files = append(files, mtx.File{Path: filepath.Join(dir, p.name+".mtx"), Write: func(w io.Writer) error {
+			comment := p.name + ": " + p.meaning
+			if res.Estimate {
+				comment += " (an estimate, by the scalar shortcut)"
+			}
+			return mtx.WriteArray(w, comment, p.matrix)
+		}})
+	}
+	return files
+}
+
+// rowsOf returns the rows of a, or nil if a is nil.
+func rowsOf(a *mat.Dense) (rows [][]float64) {
+	for i := 0; a != nil && i < a.RawMatrix().Rows; i++ {
+		rows = append(rows, a.RawRowView(i))
+	}
+	return rows
+}

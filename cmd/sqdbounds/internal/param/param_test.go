@@ -1,0 +1,80 @@
+package param
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
+)
+
+// resolve reads "name=value" pairs.
+func resolve(pairs string) (*Scenario, error) {
+	var spec Spec
+	for _, pair := range strings.Fields(pairs) {
+		name, text, _ := strings.Cut(pair, "=")
+		if err := spec.Set(name, text); err != nil {
+			return nil, err
+		}
+	}
+	return spec.Resolve()
+}
+
+func TestResolve(t *testing.T) {
+	type system struct {
+		n, d        int
+		load, share float64
+		replace     bool
+	}
+	for pairs, want := range map[string]system{
+		"N=6 rho=90%": {6, 2, 0.9, 0, false},
+		"N=1 rho=0.5": {1, 1, 0.5, 0, false},
+		"Servers=6 Arrival_Rate=270/s service-time=20ms": {6, 2, 0.9, 0, false},
+		"n=2 D=5 load=0.5 replace=yes fraction=25%":      {2, 5, 0.5, 0.75, true},
+		"N=8 rho=0.5 balancer=Envoy":                     {8, 2, 0.5, 0, true},
+		"N=8 rho=0.5 balancer=haproxy d=3":               {8, 3, 0.5, 0, true},
+		"N=8 rho=0.5 balancer=nginx":                     {8, 2, 0.5, 0, false},
+	} {
+		sc, err := resolve(pairs)
+		if err != nil {
+			t.Errorf("%s: %v", pairs, err)
+			continue
+		}
+		s := sc.System
+		if got := (system{s.Servers, s.Choices, s.Load, s.RandomShare, s.Replace}); got != want {
+			t.Errorf("%s: got %+v, want %+v", pairs, got, want)
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for pairs, mention := range map[string]string{
+		"rho=0.9":                "-N is missing",
+		"N=6":                    "--rho is missing",
+		"N=6 rho=0.9 d=7":        "--replace",
+		"N=6 arrival-rate=270/s": "needs --service-time",
+		"N=6 rho=0.9 arrival-rate=270/s service-time=20ms": "only one",
+		"N=6 arrival-rate=300/s service-time=20ms":         "at least 7 servers",
+		"N=6 rho=0.9 balancer=nginx replace=true":          "contradicts",
+		"N=6 rho=0.9 balancer=traefik":                     "envoy, nginx",
+		"N=6 rho=0.9 solver=sparse":                        "needs -T",
+		"N=6 colour=red":                                   "colour",
+	} {
+		_, err := resolve(pairs)
+		if cli.StatusOf(err) != cli.StatusBadInput || !strings.Contains(err.Error(), mention) {
+			t.Errorf("%s: got %v, want bad input that mentions %q", pairs, err, mention)
+		}
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	for pairs, mention := range map[string]string{
+		"N=8 rho=0.5 balancer=nginx d=3": "cannot be configured with d = 3",
+		"N=8 rho=0.5 balancer=linkerd":   "latency",
+		"N=8 rho=0.5 percentile=0.99":    "--percentile 99.",
+	} {
+		sc, err := resolve(pairs)
+		if err != nil || !strings.Contains(strings.Join(sc.Warnings, " "), mention) {
+			t.Errorf("%s: got %+v, %v; want a warning that mentions %q", pairs, sc, err, mention)
+		}
+	}
+}
