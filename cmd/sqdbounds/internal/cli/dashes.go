@@ -2,6 +2,7 @@ package cli
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,4 +60,17 @@ func lookup(cmd *cobra.Command, name string) *pflag.Flag {
 		}
 	}
 	return cmd.Flag(name)
+}
+
+var shellSafe = regexp.MustCompile(`^[\pL\d_%+,./:=@-]+$`)
+
+// Quote joins args into a line that a POSIX shell reads back as they are.
+func Quote(args []string) string {
+	words := slices.Clone(args)
+	for i, word := range words {
+		if !shellSafe.MatchString(word) {
+			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(words, " ")
 }

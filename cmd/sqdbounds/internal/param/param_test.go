@@ -12,7 +12,9 @@ func resolve(pairs string) (*Scenario, error) {
 	var spec Spec
 	for _, pair := range strings.Fields(pairs) {
 		name, text, _ := strings.Cut(pair, "=")
-		if err := spec.Set(name, text); err != nil {
+		if text == "" {
+			spec.Clear(name)
+		} else if err := spec.Set(name, text); err != nil {
 			return nil, err
 		}
 	}
@@ -28,18 +30,26 @@ func TestResolve(t *testing.T) {
 	for pairs, want := range map[string]system{
 		"N=6 rho=90%": {6, 2, 0.9, 0, false},
 		"N=1 rho=0.5": {1, 1, 0.5, 0, false},
-		"Servers=6 Arrival_Rate=270/s service-time=20ms": {6, 2, 0.9, 0, false},
-		"n=2 D=5 load=0.5 replace=yes fraction=25%":      {2, 5, 0.5, 0.75, true},
-		"N=8 rho=0.5 balancer=Envoy":                     {8, 2, 0.5, 0, true},
-		"N=8 rho=0.5 balancer=haproxy d=3":               {8, 3, 0.5, 0, true},
-		"N=8 rho=0.5 balancer=nginx":                     {8, 2, 0.5, 0, false},
+		"Servers=6 Arrival_Rate=270/s service-time=20ms":              {6, 2, 0.9, 0, false},
+		"n=2 D=5 load=0.5 replace=yes fraction=25%":                   {2, 5, 0.5, 0.75, true},
+		"N=8 rho=0.5 balancer=Envoy":                                  {8, 2, 0.5, 0, true},
+		"N=8 rho=0.5 balancer=haproxy d=3":                            {8, 3, 0.5, 0, true},
+		"N=8 rho=0.5 d=N":                                             {8, 8, 0.5, 0, false},
+		"N=8 rho=0.5 policy=sq:3":                                     {8, 3, 0.5, 0, false},
+		"N=8 rho=0.5 policy=JSQ":                                      {8, 8, 0.5, 0, false},
+		"N=8 rho=0.5 policy=random pool-size=1.0 service=Exponential": {8, 1, 0.5, 0, false},
+		"N=3 rho=0.5 fraction=0.9999999999999":                        {3, 2, 0.5, 1e-13, false},
+		"N=8 rho=0.5 balancer=nginx":                                  {8, 2, 0.5, 0, false},
 	} {
 		sc, err := resolve(pairs)
 		if err != nil {
 			t.Errorf("%s: %v", pairs, err)
 			continue
 		}
-		s := sc.System
+		s, _, err := sc.Engine()
+		if err != nil {
+			t.Errorf("%s: %v", pairs, err)
+		}
 		if got := (system{s.Servers, s.Choices, s.Load, s.RandomShare, s.Replace}); got != want {
 			t.Errorf("%s: got %+v, want %+v", pairs, got, want)
 		}
@@ -57,9 +67,15 @@ func TestRefusals(t *testing.T) {
 		"N=6 rho=0.9 balancer=nginx replace=true":          "contradicts",
 		"N=6 rho=0.9 balancer=traefik":                     "envoy, nginx",
 		"N=6 rho=0.9 solver=sparse":                        "needs -T",
+		"N=6 rho=0.9 policy=sq:3 d=2":                      "--policy",
+		"N=6 rho=0.9 T=0":                                  "from 1 to 1000",
+		"N=6 rho=1.5":                                      "unless --buffer",
 		"N=6 colour=red":                                   "colour",
 	} {
-		_, err := resolve(pairs)
+		sc, err := resolve(pairs)
+		if err == nil {
+			_, _, err = sc.Engine()
+		}
 		if cli.StatusOf(err) != cli.StatusBadInput || !strings.Contains(err.Error(), mention) {
 			t.Errorf("%s: got %v, want bad input that mentions %q", pairs, err, mention)
 		}

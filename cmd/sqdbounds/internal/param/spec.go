@@ -1,129 +1,153 @@
-// Package param turns flags, or the cells of a row, into a system and the
-// settings to solve it with. Its errors are bad input, and name the flag.
 package param
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/arrivals"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
+	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // Spec is what the user gave, each value checked on its own. A zero field was
 // not given. A copy is independent of the original, so the flags can serve as
 // the defaults of many rows.
+//
+// Servers, Choices, Load, ArrivalRate and Threshold may be assigned. Any other
+// part of the system must go through Set, so that no conversion overlooks it.
 type Spec struct {
-	Servers, Choices int
-	Load             exact.Number
-	ArrivalRate      value.Rate // for the whole pool
-	ServiceTime      value.Time
-	Replace          *bool
-	Fraction         *exact.Number
-	Balancer         *Balancer
-	Arrivals         *arrivals.Process
+	Servers, Concurrency, Buffer int
+	ServiceTime                  value.Time
+	Service                      sim.Law
 
+	Load        exact.Number
+	ArrivalRate value.Rate
+	Population  int
+	Arrivals    *arrivals.Process // nil also for gaps that no MAP has
+	gaps        sim.Law           // of a renewal process
+
+	Choices     int // 0 also for a function of N
+	Replace     *bool
+	Balancer    *Balancer
+	Fraction    *exact.Number
+	policy      string
+	Dispatchers []float64
+
+	Aware, Blocking, synchronous, idleOnly bool
+	Alpha                                  Alpha
+	groups                                 []int
+	cancel, graph                          string
+	period, updateRate, exchangeRate       relative
+	tokenShares, entry                     []float64
+	network                                [][]float64
+
+	Percentiles       []float64
 	Threshold, Tail   int
 	Tolerance, Budget float64
 	Timeout           time.Duration
-	MaxMemory         int64
-	Percentiles       []float64
+	MaxMemory, Jobs   int64
 	NoRefine          bool
 	Solver            bounds.Solver
+	seed              *int64
+
+	typed     []typed
+	processes map[string]*arrivals.Process // see KeepFiles
 }
 
-// SystemFlags returns the names of the flags that describe a system, less those in except.
-func SystemFlags(except ...string) []string { return names(systemFields, except) }
-
-// SolveFlags returns the names of the flags that steer bounds.Solve, less those in except.
-func SolveFlags(except ...string) []string { return names(solveFields, except) }
-
-func names(fields []field, except []string) []string {
-	var list []string
-	for _, f := range fields {
-		if !slices.Contains(except, f.Name) {
-			list = append(list, f.Name)
-		}
-	}
-	return list
+// typed is a value as the user gave it, under the flag that they used.
+type typed struct {
+	*Param
+	flag, text string
 }
 
-// Lookup returns the long name of the flag that a column is named after. Case,
-// dashes, underscores and spaces do not matter: "N" and "Service time" are found.
-func Lookup(column string) (name string, ok bool) {
-	f, ok := find(column)
-	return f.Name, ok
-}
-
-var separators = strings.NewReplacer("-", "", "_", "", " ", "")
-
-func fold(s string) string { return separators.Replace(strings.ToLower(strings.TrimSpace(s))) }
-
-// IsUnprovable reports whether a cell asks for something that only the simulator models.
-func IsUnprovable(column, text string) bool {
-	names := "service buffer poolsize concurrency population network entry policy aware groups alpha cancel period " +
-		"updaterate synchronous idleonly dispatchers blocking tokenshares exchangerate graph"
-	if column = fold(column); column == "service" && !strings.Contains(text, ":") {
-		return fold(text) == "constant" || fold(text) == "deterministic" // any other word is a service's name
-	}
-	return text != "" && slices.Contains(strings.Fields(names), column)
-}
-
-func find(column string) (field, bool) {
-	key := fold(column)
-	for _, f := range slices.Concat(systemFields, solveFields) {
-		if key != "" && (key == fold(f.Name) || key == fold(f.Shorthand) || slices.Contains(f.aliases, key)) {
-			return f, true
-		}
-	}
-	return field{}, false
-}
-
-// Set reads text as the value of a flag, named in any way that Lookup knows.
+// Set reads text as the value of a parameter, named in any way that Lookup knows.
 func (s *Spec) Set(name, text string) error {
-	f, ok := find(name)
-	if !ok {
-		return cli.BadInput(fmt.Errorf("no flag is called %q", name))
+	p := Lookup(name)
+	if p == nil {
+		return cli.BadInput(fmt.Errorf("no parameter is called %q", name))
 	}
-	if err := f.set(s, text); err != nil {
-		return cli.BadValue(cli.FlagName(f.Name, f.Shorthand), text, err)
+	if err := s.set(p, name, text); err != nil {
+		return &Error{p.Name, cli.BadValue(flagFor(p, name), text, err)}
 	}
 	return nil
 }
 
-// looksLikeList matches "3,6" and "0.1:0.9:0.1", but neither "0,9" nor "1,000".
-var looksLikeList = regexp.MustCompile(`\d:\d|[1-9],(\d\d?|0\.\d+)(,|$)`)
-
-// AddFlags adds the named flags to cmd, to be read into s.
-func (s *Spec) AddFlags(cmd *cobra.Command, names ...string) {
-	for _, name := range names {
-		f, ok := find(name)
-		if !ok {
-			panic("param: no flag is called " + name)
-		}
-		var earlier string
-		flag := f.Func(cmd, "", func(text string) error {
-			if f.list {
-				text = earlier + text
-				earlier = text + ","
-			}
-			err := f.set(s, text)
-			if err != nil && f.sweeps && looksLikeList.MatchString(text) {
-				return fmt.Errorf("%w; for several values, use sqdbounds sweep", err)
-			}
-			return err
-		})
-		if f.boolean {
-			flag.Value, flag.NoOptDefVal, flag.DefValue = boolFlag{flag.Value}, "true", "false"
-		}
-		f.Complete(cmd, f.words...)
+func flagFor(p *Param, name string) string {
+	if i := slices.IndexFunc(p.Aliases, func(alias string) bool { return fold(alias) == fold(name) }); i >= 0 && p.Echoed() {
+		return "--" + p.Aliases[i]
 	}
+	return p.Flag()
+}
+
+func (s *Spec) set(p *Param, name, text string) error {
+	s.Clear(p.Name)
+	if err := p.set(s, text); err != nil {
+		p.clear(s)
+		return err
+	}
+	s.typed = append(s.typed, typed{p, flagFor(p, name), p.canonical(text)})
+	return nil
+}
+
+// Clear forgets the named parameters.
+func (s *Spec) Clear(names ...string) {
+	for _, name := range names {
+		p := Lookup(name)
+		p.clear(s)
+		s.typed = slices.DeleteFunc(slices.Clone(s.typed), func(t typed) bool { return t.Param == p })
+	}
+}
+
+func (s Spec) find(name string) typed {
+	p := Lookup(name)
+	t := typed{p, p.Flag(), ""}
+	if i := slices.IndexFunc(s.typed, func(t typed) bool { return t.Param == p }); i >= 0 {
+		t = s.typed[i]
+	}
+	if p.assigned != nil {
+		var original Spec
+		if now := p.assigned(s); t.text == "" || p.set(&original, t.text) != nil || p.assigned(original) != now {
+			t.text = now
+		}
+	}
+	return t
+}
+
+// Text returns a parameter's value as it was given, or "".
+func (s Spec) Text(name string) string { return s.find(name).text }
+
+// Given reports whether a parameter has a value.
+func (s Spec) Given(name string) bool { return s.Text(name) != "" }
+
+// Uses reports whether a parameter has a value other than its default.
+func (s Spec) Uses(name string) bool {
+	t := s.find(name)
+	return t.text != "" && !strings.EqualFold(t.text, t.Default)
+}
+
+// Args returns the command line that gives the system, and the parameters in also.
+func (s Spec) Args(also ...string) (args []string) {
+	for _, p := range Table {
+		switch t := s.find(p.Name); {
+		case !s.Uses(p.Name) || !p.OfSystem() && !slices.Contains(also, p.Name):
+		case p.Kind == Switch:
+			args = append(args, t.flag)
+		default:
+			args = append(args, t.flag, t.text)
+		}
+	}
+	return args
+}
+
+// Seed returns the value of --seed.
+func (s Spec) Seed() int64 {
+	if s.seed == nil {
+		return 1
+	}
+	return *s.seed
 }

@@ -1,11 +1,17 @@
 package runner
 
 import (
+	"runtime"
+
+	"github.com/gofrs/flock"
+
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"strings"
+
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
 // outputFile is the file of --output. Rows are only ever appended, so a run
@@ -14,6 +20,27 @@ type outputFile struct {
 	*os.File
 	regular bool
 	size    int64 // when opened
+	lock    *flock.Flock
+}
+
+// lockedByAnother locks the file until it is closed or the process dies, and reports
+// whether another run holds the lock. A file system without locks is no obstacle.
+func (f *outputFile) lockedByAnother() bool {
+	// A lock on Windows would bar this run's own writes, so there it is on a file beside.
+	if f.lock = flock.New(f.Name()); runtime.GOOS == "windows" {
+		f.lock = flock.New(f.Name() + ".lock")
+	}
+	locked, err := f.lock.TryLock()
+	return err == nil && !locked
+}
+
+// Close also gives up the lock.
+func (f *outputFile) Close() error {
+	err := f.File.Close()
+	if f.lock != nil && f.lock.Locked() && f.lock.Unlock() == nil && f.lock.Path() != f.Name() {
+		os.Remove(f.lock.Path())
+	}
+	return err
 }
 
 func (o *Options) openOutput() (*outputFile, error) {
@@ -27,7 +54,7 @@ func (o *Options) openOutput() (*outputFile, error) {
 	}
 	out := &outputFile{File: file}
 	if err := out.claim(o); err != nil {
-		file.Close()
+		out.Close()
 		return nil, fmt.Errorf("--output %s: %w", o.Output, err)
 	}
 	return out, nil
@@ -44,7 +71,7 @@ func (f *outputFile) claim(o *Options) error {
 		}
 		return nil
 	}
-	if lockedByAnother(f.File) {
+	if f.lockedByAnother() {
 		return errors.New("another run is writing to this file")
 	}
 	// The size counts only once no other run can add to it.
@@ -93,7 +120,7 @@ func (f *outputFile) resume(rows rowWriter, jobs *cursor, first, last int, done 
 			return fmt.Errorf("it has a row %d, and this run has not", number)
 		case err != nil:
 			return err
-		case !strings.HasPrefix(row.Key, keyVersion):
+		case !strings.HasPrefix(row.Key, param.KeyVersion):
 			return errors.New("a later release wrote it")
 		case row.Key != job.key() || row.Record != nil && job.Scenario == nil:
 			return fmt.Errorf("its row %d was written for other input or other flags", number)

@@ -44,6 +44,9 @@ func (o *Options) AddFlags(cmd *cobra.Command) {
 	})
 	flags.StringVar(&o.Plot, "plot", "", "also draw the results in this .svg, .png or .pdf `file`")
 	flags.StringVar(&o.Title, "title", "", "`text` above the plot")
+	cli.Group(cmd, "Output", "format", "output", "resume", "overwrite", "shard")
+	cli.Group(cmd, string(param.Effort), "workers")
+	cli.Group(cmd, "Plot", "plot", "title")
 }
 
 // Sharded reports whether --shard was given, which needs Plan.Total.

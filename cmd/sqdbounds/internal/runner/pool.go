@@ -126,8 +126,7 @@ func (p *Plan) solveChain(ctx context.Context, t task, first, workers int) {
 		err := job.Err
 		if err == nil {
 			err = cli.Guard(func() (err error) {
-				job.Scenario.Settings.WarmStart, job.Scenario.Settings.MaxMemory = warm, job.Scenario.Spec.Memory(workers)
-				if row.Record, err = record.Solve(ctx, job.Scenario); err == nil && wanted && p.Simulate != nil {
+				if row.Record, err = record.Solve(ctx, job.Scenario, func(s *bounds.Settings) { s.WarmStart, s.MaxMemory = warm, job.Scenario.Spec.Memory(workers) }); err == nil && wanted && p.Simulate != nil {
 					p.Simulate(ctx, job, &row)
 				}
 				return err

@@ -2,10 +2,6 @@ package runner
 
 import (
 	"io"
-	"slices"
-
-	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
@@ -25,12 +21,11 @@ type Layout struct {
 }
 
 // NewLayout returns the layout for rows that take all their values from flags.
-func NewLayout(cmd *cobra.Command, spec param.Spec) Layout {
-	l := Layout{
-		Columns: record.Columns{Percentiles: slices.Clone(spec.Percentiles), Tail: spec.Tail},
-		Widths:  map[string]int{}, Given: map[string]bool{},
+func NewLayout(spec param.Spec) Layout {
+	l := Layout{Columns: record.NewColumns(spec), Widths: map[string]int{}, Given: map[string]bool{}}
+	for _, p := range param.Table {
+		l.Given[p.Name] = spec.Given(p.Name)
 	}
-	cmd.Flags().Visit(func(f *pflag.Flag) { l.Given[f.Name] = true })
 	return l
 }
 

@@ -249,10 +249,20 @@ func TestSettingIsAppliedOrFails(t *testing.T) {
 	if in := rows[0].Input; in.Rho != 0.85 || in.D != 4 || rows[0].Error != "" {
 		t.Errorf("got %+v", in)
 	}
-	for _, cell := range [][2]string{{"pool-size", "4"}, {"policy", "round-robin"}, {"Buffer", "5"}, {"service", "h2:4"}} {
-		o := batch("N,rho,"+cell[0]+"\n6,0.9,"+cell[1]+"\n", "--format json")
-		if row := decode(t, o.Stdout)[0]; o.Status != cli.StatusFailed || !strings.Contains(row.Error, cell[0]) {
-			t.Errorf("%s: got %+v", cell, o)
+	for input, mention := range map[string]string{
+		"N,rho,Buffer,pool-size\n6,0.9,3,4":                      "--pool-size 4",
+		"N,rho,service\n6,0.9,lognorml:40":                       "--service",
+		"N,rho,policy,choice_count\n6,0.9,round-robin,4":         "round-robin",
+		"N,rho,replicas\n6,0.9,7":                                "disagree",
+		"N,rps,service_time_ms,utilization\n6,270,20,80%":        "disagree",
+		"N,rho,service\n6,0.9,api:8080":                          "",
+		"N,rho,replicas,rps\n6,0.9,6,270":                        "",
+		"replicas,rps,service_time_ms,utilization\n6,270,20,90%": "",
+		"pods,rps,utilization\n6,100,90%":                        "",
+	} {
+		row := decode(t, batch(input, "--format json").Stdout)[0]
+		if !strings.Contains(row.Error, mention) || mention == "" && (row.Record == nil || row.Input.N != 6 || row.Input.Rho != 0.9) {
+			t.Errorf("%q: got %+v", input, row)
 		}
 	}
 }

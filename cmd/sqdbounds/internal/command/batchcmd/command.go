@@ -56,11 +56,12 @@ func New() *cobra.Command {
 		},
 		RunE: o.run,
 	}
-	o.AddFlags(cmd)
+	o.defaults.AddSystemFlags(cmd)
+	o.defaults.AddFlags(cmd, param.Names(param.Results, param.Effort, param.Chains)...)
 	cmd.Flags().StringVar(&o.encoding, "encoding", "", "code `page` of a file that is not Unicode, as windows-1252")
 	value.Flag{Name: "decimal", Usage: "decimal `mark` of the file: point or comma (default: as its numbers show)"}.Choice(cmd, &o.decimal, "point", "comma")
-	o.defaults.AddFlags(cmd, param.SystemFlags()...)
-	o.defaults.AddFlags(cmd, param.SolveFlags()...)
+	cli.Group(cmd, "Input", "encoding", "decimal")
+	o.AddFlags(cmd)
 	return cmd
 }
 

@@ -4,14 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/arrivals"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/runner"
-	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 	"github.com/sqdbounds/sqdbounds/internal/textin"
 )
 
@@ -23,8 +21,11 @@ type entry struct {
 	err      error // why the row cannot be solved
 }
 
-// setting is a cell that stands for a flag, as the command line would have it.
-type setting struct{ flag, text string }
+// setting is a cell that sets a parameter, as the command line would have it.
+type setting struct {
+	column
+	text string
+}
 
 // rowReader reads one format.
 type rowReader interface {
@@ -60,52 +61,82 @@ func spoiled(err error) (entry, error) {
 }
 
 // job lays the row over the defaults that the flags give.
-func (e entry) job(number int, spec param.Spec, parsed processes) runner.Job {
+func (e entry) job(number int, defaults param.Spec) runner.Job {
 	job := runner.Job{Number: number, Line: e.line, Extra: e.extra, Err: e.err}
-	has := func(flags ...string) bool {
-		return slices.ContainsFunc(e.settings, func(s setting) bool { return slices.Contains(flags, s.flag) })
-	}
-	// Each of these pairs is two ways to say one thing, and the row's way wins.
-	if has("rho", "arrival-rate") {
-		spec.Load, spec.ArrivalRate = exact.Number{}, value.Rate{}
-	}
-	if has("replace", "balancer") {
-		spec.Replace, spec.Balancer = nil, nil
-	}
-	for _, cell := range e.extra {
-		if job.Err == nil && param.IsUnprovable(cell.Name, cell.Text) {
-			job.Err = fmt.Errorf("column %s: names a setting that batch cannot honour; use simulate, or rename the column", cell.Name)
-		}
-	}
-	for _, s := range e.settings {
-		switch {
-		case job.Err != nil:
-		case s.flag == "arrivals":
-			spec.Arrivals, job.Err = parsed.get(s.text)
-		default:
-			job.Err = spec.Set(s.flag, s.text)
-		}
-	}
 	if job.Err == nil {
-		job.Scenario, job.Err = spec.Resolve()
+		job.Scenario, job.Err = e.scenario(defaults)
 	}
 	return job
 }
 
-// processes spares rows that name the same trace from reading and fitting it again.
-type processes map[string]*arrivals.Process
+// scenario resolves the row. Where it says one thing twice, as under N and
+// replicas, the parameter's own column counts, and the other must agree.
+func (e entry) scenario(defaults param.Spec) (*param.Scenario, error) {
+	timed := defaults.Given("service-time") || slices.ContainsFunc(e.settings, func(s setting) bool { return s.flag == "service-time" })
+	rank := func(s setting) (rank int) {
+		if s.passes {
+			rank = 2
+		}
+		if (s.flag == "arrival-rate") != timed { // a rate is more precise than a load, if it gives one
+			rank++
+		}
+		return rank
+	}
+	var first, repeats []setting
+	for _, s := range slices.SortedStableFunc(slices.Values(e.settings), func(a, b setting) int { return rank(a) - rank(b) }) {
+		switch {
+		case !s.passes || !slices.ContainsFunc(first, s.repeats):
+			first = append(first, s)
+		case s.flag != "arrival-rate" || timed:
+			repeats = append(repeats, s)
+		}
+	}
+	sc, err := overlay(defaults, first...)
+	for i := 0; err == nil && i < len(repeats); i++ {
+		s := repeats[i]
+		if other, fault := overlay(sc.Spec, s); fault != nil || !agree(sc, other, s.flag) {
+			err = fmt.Errorf("the columns %s and %s disagree", textin.Quote(first[slices.IndexFunc(first, s.repeats)].name), textin.Quote(s.name))
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return sc, nil
+}
 
-func (p processes) get(text string) (*arrivals.Process, error) {
-	const most = 16 // a process holds its whole trace
-	if p[text] == nil {
-		var spec param.Spec
-		if err := spec.Set("arrivals", text); err != nil {
+func (s setting) repeats(other setting) bool {
+	return other.flag == s.flag || other.flag == param.Lookup(s.flag).Rival
+}
+
+// agree allows for a load that was rounded to whole percents.
+func agree(a, b *param.Scenario, name string) bool {
+	if name == "rho" || name == "arrival-rate" {
+		return math.Abs(a.Load.Sub(b.Load).Float()) <= 0.005
+	}
+	return a.Spec.Text(name) == b.Spec.Text(name)
+}
+
+// overlay resolves spec with the settings. A row's way to say a thing wins over
+// a flag's, and its policy over the flags of another.
+func overlay(spec param.Spec, settings ...setting) (_ *param.Scenario, err error) {
+	for _, s := range settings {
+		if rival := param.Lookup(s.flag).Rival; rival != "" {
+			spec.Clear(rival)
+		}
+		if s.flag == "policy" && !strings.EqualFold(s.text, spec.Policy()) {
+			if spec, err = spec.WithPolicy(s.text); err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, s := range settings {
+		name := s.flag
+		if lookup(s.name) != nil {
+			name = s.name // so that an error has the user's word
+		}
+		if err := spec.Set(name, s.text); err != nil {
 			return nil, err
 		}
-		if len(p) == most {
-			clear(p)
-		}
-		p[text] = spec.Arrivals
 	}
-	return p[text], nil
+	return spec.Resolve()
 }

@@ -157,22 +157,21 @@ func (e *entry) addMember(key string, raw json.RawMessage) error {
 		return fmt.Errorf("there are more than %d keys", maxColumns)
 	case slices.ContainsFunc(e.extra, func(cell runner.Cell) bool { return cell.Name == key }):
 		return fmt.Errorf("the key %s is there twice", textin.Quote(key))
-	case slices.ContainsFunc(e.settings, func(s setting) bool { return s.flag == c.flag }):
+	case !c.passes && slices.ContainsFunc(e.settings, func(s setting) bool { return !s.passes && s.flag == c.flag }):
 		return fmt.Errorf("the key %s sets --%s a second time", textin.Quote(key), c.flag)
-	case c.flag == "":
+	case c.passes:
 		e.extra = append(e.extra, runner.Cell{Name: key, Text: text, JSON: raw})
-		return nil
 	}
 	var items []json.RawMessage
-	if c.flag == "percentile" && json.Unmarshal(raw, &items) == nil {
+	if c.flag != "" && isList(c.flag) && json.Unmarshal(raw, &items) == nil {
 		texts := make([]string, len(items))
 		for i, item := range items {
 			texts[i] = jsonText(item)
 		}
 		text = strings.Join(texts, ",")
 	}
-	if text = textin.Trim(text); text != "" {
-		e.settings = append(e.settings, c.setting(text))
+	if s, ok := c.setting(textin.Trim(text)); ok {
+		e.settings = append(e.settings, s)
 	}
 	return nil
 }

@@ -23,17 +23,15 @@ const maxColumns = 1000
 // plan reads a file once through before any row is solved, to count the rows,
 // find the columns and refuse it early. A pipe streams unless it needs that too.
 func (o *options) plan(cmd *cobra.Command, in *input) (runner.Plan, error) {
-	plan := runner.Plan{Source: in.name, Layout: runner.NewLayout(cmd, o.defaults), Draw: draw}
+	plan := runner.Plan{Source: in.name, Layout: runner.NewLayout(o.defaults), Draw: draw}
 	rows, err := o.openRows(in, in.name)
 	if err != nil {
 		return plan, err
 	}
 	header := rows.header()
 	for _, column := range header {
-		if column.flag == "" {
+		if plan.Layout.Given[column.flag] = true; column.passes {
 			plan.Layout.Extra = append(plan.Layout.Extra, column.name)
-		} else {
-			plan.Layout.Given[column.flag] = true
 		}
 	}
 	if header != nil {
@@ -65,7 +63,8 @@ func (o *options) plan(cmd *cobra.Command, in *input) (runner.Plan, error) {
 		}
 	}
 
-	number, parsed := 0, processes{}
+	number := 0
+	o.defaults.KeepFiles()
 	plan.Next = func() ([]runner.Job, error) {
 		e, err := rows.next()
 		if err == io.EOF && number == 0 {
@@ -78,7 +77,7 @@ func (o *options) plan(cmd *cobra.Command, in *input) (runner.Plan, error) {
 		}
 		number++
 		// A chain of one has no warm start: each row has the digits of "bounds".
-		return []runner.Job{e.job(number, o.defaults, parsed)}, nil
+		return []runner.Job{e.job(number, o.defaults)}, nil
 	}
 	return plan, nil
 }
@@ -89,7 +88,7 @@ func checkComplete(name string, given map[string]bool) error {
 	switch {
 	case !given["servers"]:
 		return fmt.Errorf("%s has no column N; add one, or give -N for all rows", name)
-	case !given["rho"] && !given["arrival-rate"]:
+	case !given["rho"] && !given["arrival-rate"] && !given["population"]:
 		return fmt.Errorf("%s has no column rho or arrival-rate; add one, or give --rho for all rows", name)
 	}
 	return nil

@@ -35,10 +35,12 @@ func draw(rows []runner.Row) figure.Figure {
 	return f
 }
 
-// barName returns the first cell that passes through, or else the system.
+// barName returns the first cell that sets nothing, or else the system.
 func barName(row runner.Row) string {
-	if len(row.Extra) > 0 && row.Extra[0].Text != "" {
-		return row.Extra[0].Text
+	for _, cell := range row.Extra {
+		if _, sets := newColumn(cell.Name).setting(cell.Text); !sets && cell.Text != "" {
+			return cell.Text
+		}
 	}
 	return fmt.Sprintf("N = %d, d = %d, ρ = %s", row.Input.N, row.Input.D, output.Short(row.Input.Rho, 4))
 }

@@ -1,6 +1,7 @@
 package batchcmd
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -42,7 +43,7 @@ func openTable(r *textin.Reader, decimal string) (rowReader, error) {
 	t := &tableRows{table: table}
 	for i, name := range table.Header {
 		c := newColumn(name)
-		if j := slices.IndexFunc(t.columns, func(other column) bool { return c.flag != "" && other.flag == c.flag }); j >= 0 {
+		if j := slices.IndexFunc(t.columns, func(other column) bool { return !c.passes && !other.passes && other.flag == c.flag }); j >= 0 {
 			return nil, table.Errorf("the columns %s and %s both set --%s; rename one", textin.Quote(t.columns[j].name), textin.Quote(name), c.flag)
 		}
 		if name == "" {
@@ -78,14 +79,16 @@ func (t *tableRows) next() (entry, error) {
 		if i < len(fields) {
 			text = fields[i]
 		}
-		if c.flag == "" {
+		if c.passes {
 			e.extra = append(e.extra, runner.Cell{Name: c.name, Text: text})
-		} else if text != "" {
-			if text, err = t.plain(c, text); err == nil {
-				e.settings = append(e.settings, c.setting(text))
-			} else if e.err == nil {
-				e.err = fmt.Errorf("column %s: %w", c.name, err)
-			}
+		}
+		if _, sets := c.setting(text); !sets {
+			continue
+		}
+		if text, err = t.plain(c, text); err != nil {
+			e.err = cmp.Or(e.err, fmt.Errorf("column %s: %w", c.name, err))
+		} else if s, ok := c.setting(text); ok {
+			e.settings = append(e.settings, s)
 		}
 	}
 	return e, nil
@@ -97,7 +100,7 @@ func (t *tableRows) holdsNoScenario(fields []string) bool {
 	first := fields[0]
 	// "####" is how a spreadsheet shows a number that is too wide.
 	badValue := textin.StartsWithSheetError(first) || len(first) > 1 && strings.Trim(first, "#") == ""
-	commented := t.columns[0].flag != "" && strings.HasPrefix(first, "#") && !badValue
+	commented := !t.columns[0].passes && strings.HasPrefix(first, "#") && !badValue
 	return commented || slices.Equal(fields, t.table.Header)
 }
 
@@ -106,6 +109,9 @@ func (t *tableRows) holdsNoScenario(fields []string) bool {
 func (t *tableRows) plain(c column, text string) (string, error) {
 	if c.flag == "percentile" {
 		return t.percentiles(text)
+	}
+	if isList(c.flag) || c.flag == "service" {
+		return text, nil
 	}
 	plain, err := t.table.Numbers().Plain(text)
 	switch {

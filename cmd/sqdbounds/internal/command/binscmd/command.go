@@ -13,6 +13,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/limitview"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/fluid"
 )
@@ -39,7 +40,7 @@ type options struct {
 	bins, choices             int
 	ballsPerBin               float64
 	left, noThrow, trajectory bool
-	alpha                     limitview.Alpha
+	spec                      param.Spec
 }
 
 var flagNames = map[string]string{"Choices": "-d", "BallsPerBin": "--balls-per-bin", "Shares": "--alpha", "Bins": "-N"}
@@ -66,11 +67,14 @@ func New() *cobra.Command {
 	limitview.OptionalInt(cmd, value.Flag{Name: "choices", Shorthand: "d", Usage: "`number` of bins drawn for each ball (default 2)"}, &o.choices, 1, 1000)
 	value.Flag{Name: "balls-per-bin", Usage: "mean `number` of balls in a bin"}.Float(cmd, &o.ballsPerBin, value.Positive)
 	cmd.Flags().BoolVar(&o.left, "left", false, "draw one bin from each of d groups, and break ties to the left")
-	o.alpha.AddFlag(cmd)
+	o.spec.AddFlags(cmd, "alpha")
 	limitview.OptionalInt(cmd, value.Flag{Name: "servers", Shorthand: "N", Usage: "`number` of bins to throw the balls into"}, &o.bins, 1, min(1<<53, math.MaxInt))
 	cmd.Flags().BoolVar(&o.noThrow, "no-throw", false, "only predict the fullest of -N bins, however many they are")
 	cmd.Flags().BoolVar(&o.trajectory, "trajectory", false, "show the tail as the bins fill")
+	cli.Group(cmd, "Balls and bins", "choices", "balls-per-bin", "left", "alpha", "servers", "no-throw")
 	o.AddFlags(cmd)
+	cli.Group(cmd, string(param.Results), "trajectory")
+	o.spec.AddFlags(cmd, "timeout")
 	return cmd
 }
 
@@ -90,11 +94,13 @@ func (o *options) check(cmd *cobra.Command) error {
 }
 
 func (o *options) solve(ctx context.Context, stderr io.Writer) (*report, error) {
+	ctx, cancel := o.spec.WithTimeout(ctx)
+	defer cancel()
 	progress := cli.NewProgress(stderr, 0)
 	defer progress.Close()
 	progress.Describe("solving")
 	b := fluid.Bins{BallsPerBin: o.ballsPerBin, Left: o.left}
-	if b.Choices, b.Shares = o.alpha.Resolve(o.choices); !o.left {
+	if b.Choices, b.Shares = o.spec.Alpha.Resolve(o.choices); !o.left {
 		b.Shares = nil
 	}
 	tail, err := b.Tail(ctx)
@@ -102,7 +108,7 @@ func (o *options) solve(ctx context.Context, stderr io.Writer) (*report, error) 
 		return nil, err
 	}
 	level := 0
-	if o.alpha.Best {
+	if o.spec.Alpha.Best {
 		level = 2
 		for level+1 < len(tail) && tail[level] >= rareShare {
 			level++

@@ -2,6 +2,7 @@
 package boundscmd
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -50,9 +51,11 @@ func New() *cobra.Command {
 		Example: examples,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
-	o.spec.AddFlags(cmd, param.SystemFlags()...)
-	o.spec.AddFlags(cmd, param.SolveFlags()...)
+	o.spec.AddSystemFlags(cmd)
+	param.Show(cmd, (*param.Param).Provable)
+	o.spec.AddFlags(cmd, param.Names(param.Results, param.Effort, param.Chains)...)
 	cmd.Flags().StringVar(&o.export, "export", "", "write the chains of -T into `directory`, as Matrix Market files")
+	cli.Group(cmd, string(param.Chains), "export")
 	output.FormatFlag(cmd, &o.format)
 	return cmd
 }
@@ -76,6 +79,9 @@ func (o *options) run(cmd *cobra.Command) error {
 	sc, err := o.spec.Resolve()
 	if err != nil {
 		return err
+	}
+	if _, _, err := sc.Engine(); errors.Is(err, param.ErrUnprovable) {
+		return offerSimulation(sc, err)
 	}
 	defer o.spec.LimitMemory(1)()
 	if cmd.Flags().Changed("export") {
@@ -102,8 +108,18 @@ func (o *options) write(w io.Writer, rec *record.Record) error {
 	case output.JSON:
 		return output.Document(w).Encode(rec)
 	case output.CSV:
-		columns := record.Columns{Percentiles: o.spec.Percentiles, Tail: o.spec.Tail}
+		columns := record.NewColumns(o.spec)
 		return output.WriteCSV(w, columns.Header(), columns.Row(rec))
 	}
 	return rec.WriteText(w)
+}
+
+// offerSimulation adds to a refusal the command that simulates the same system,
+// or returns the simulator's own reason for refusing it.
+func offerSimulation(sc *param.Scenario, refusal error) error {
+	if _, err := sc.Simulation(); err != nil {
+		return err
+	}
+	also := append([]string{"percentile", "tail"}, sc.PolicyParams()...)
+	return cli.BadInput(fmt.Errorf("%w; for an estimate, run: sqdbounds simulate %s", refusal, cli.Quote(sc.Spec.Args(also...))))
 }

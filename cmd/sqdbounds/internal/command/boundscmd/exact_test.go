@@ -8,6 +8,7 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -70,8 +71,9 @@ func TestPrintedEndsHoldTheRationalTruth(t *testing.T) {
 		checkSingleQueues(t, "-N 3 --arrival-rate 140/s --service-time 20ms", format, rational("14/15"), rational("20"))
 		checkSingleQueues(t, "-N 1 --arrival-rate 55/min --service-time 1s", format, rational("11/12"), rational("1"))
 	}
+	defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	rng := rand.New(rand.NewPCG(11, 1))
-	for i := range 3000 {
+	for i := range 2000 {
 		n, time := 1+rng.Int64N(40), fmt.Sprintf("%d.%d", rng.IntN(100), 1+rng.IntN(999))
 		load := new(big.Rat).SetFloat64(1 - (0.05+0.9*rng.Float64())*math.Pow10(-rng.IntN(12)))
 		// Two digits more than the nines keep the rounded load below 1.

@@ -14,31 +14,36 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
+	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 )
 
 // export writes the blocks and the states of both chains of -T under dir.
 func export(dir string, sc *param.Scenario) error {
+	sys, settings, err := sc.Engine()
+	if err != nil {
+		return err
+	}
 	switch info, err := os.Stat(dir); {
 	case dir == "":
 		return cli.BadValue("--export", dir, errors.New("must name a directory"))
-	case sc.Settings.Threshold == 0:
+	case settings.Threshold == 0:
 		return cli.BadValue("--export", dir, errors.New("writes the chains at a fixed threshold, so it needs -T"))
 	case err == nil && !info.IsDir():
 		return cli.BadValue("--export", dir, errors.New("is a file; it must be a directory"))
 	}
-	lower, upper, err := bounds.ThresholdChains(sc.System, sc.Settings.Threshold, sc.Settings.MaxMemory)
+	lower, upper, err := bounds.ThresholdChains(sys, settings.Threshold, settings.MaxMemory)
 	if err != nil {
 		return param.Explain(err)
 	}
 	files := append(chainFiles(filepath.Join(dir, "lower"), lower), chainFiles(filepath.Join(dir, "upper"), upper)...)
-	if err := mtx.Save(files...); err != nil {
+	if err := atomicfile.Save(files...); err != nil {
 		return fmt.Errorf("--export: %w", err)
 	}
 	return nil
 }
 
-func chainFiles(dir string, c *bounds.Chain) []mtx.File {
-	states := mtx.File{Path: filepath.Join(dir, "states.csv"), Write: func(w io.Writer) error { return writeStates(w, c) }}
+func chainFiles(dir string, c *bounds.Chain) []atomicfile.File {
+	states := atomicfile.File{Path: filepath.Join(dir, "states.csv"), Write: func(w io.Writer) error { return writeStates(w, c) }}
 	return append(mtx.ChainFiles(dir, c.Blocks), states)
 }
 

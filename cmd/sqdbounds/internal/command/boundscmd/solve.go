@@ -18,7 +18,7 @@ func solve(cmd *cobra.Command, sc *param.Scenario) (*record.Record, error) {
 	defer progress.Close()
 	progress.Describe("solving")
 	said := map[string]bool{}
-	sc.Settings.Progress = func(r *bounds.Result) bool {
+	show := func(r *bounds.Result) bool {
 		progress.Describe(fmt.Sprintf("delay %v (gap %s); Ctrl-C stops here",
 			record.Scale(r.Delay, sc.Spec.ExactScale()), output.Gap(r.Delay.Gap())))
 		for _, note := range r.Warnings {
@@ -26,5 +26,5 @@ func solve(cmd *cobra.Command, sc *param.Scenario) (*record.Record, error) {
 		}
 		return true
 	}
-	return record.Solve(cmd.Context(), sc)
+	return record.Solve(cmd.Context(), sc, func(s *bounds.Settings) { s.Progress = show })
 }

@@ -80,7 +80,7 @@ func New() *cobra.Command {
 		o.sizes, err = value.WholeList(bounds.MaxServers, maxSizes).Append(o.sizes, text)
 		return err
 	})
-	o.spec.AddFlags(cmd, param.SystemFlags("servers")...)
+	o.spec.AddSystemFlags(cmd, "servers", "policy")
 	value.Flag{Name: "beta", Usage: "heavy traffic: also, or only, use the load 1 - `b`/sqrt(N)"}.Float(cmd, &o.beta, value.Positive)
 	policy := value.Flag{Name: "policy", Usage: "`list` of policies (default: all, but sq-log and sq-two-thirds only for several N)"}
 	policy.Func(cmd, "", func(text string) (err error) {
@@ -144,13 +144,13 @@ func (o *options) fill(cmd *cobra.Command, tables []table) error {
 	for i := range tables {
 		t := &tables[i]
 		for _, e := range o.policies {
-			progress.Describe(e.key + ", " + record.Servers(t.scenario.System.Servers))
+			progress.Describe(e.key + ", " + record.Servers(t.scenario.Servers))
 			r, err := m.measure(cmd.Context(), e, t.scenario)
 			if err != nil {
 				return err
 			}
 			r.Regime = t.regime
-			r.Warnings = append(r.Warnings, t.scenario.Warnings...)
+			r.Warnings = append(r.Warnings, slices.Concat(t.scenario.Warnings, t.scenario.FitWarnings())...)
 			t.rows = append(t.rows, r)
 			progress.Add(1)
 		}

@@ -28,7 +28,11 @@ type meter struct {
 
 // measure returns the row of one policy in one system.
 func (m meter) measure(ctx context.Context, e entry, sc *param.Scenario) (*row, error) {
-	p, sys, scale := e.fit(sc.System), sc.System, sc.Spec.Scale()
+	sys, _, err := sc.Engine()
+	if err != nil {
+		return nil, err
+	}
+	p, scale := e.fit(sys), sc.Spec.Scale()
 	r := &row{Policy: e.key, Name: p.name, Input: record.NewInput(sc), Messages: p.messages, Warnings: []string{}}
 	if p.ranked != nil {
 		r.Input.D, r.Input.Replace = p.ranked.Choices, p.ranked.Replace
@@ -92,7 +96,7 @@ func (m meter) limit(model fluid.Model, scale float64) (*figures, error) {
 // prove fills r with brackets, and reports whether they need no simulation.
 func (m meter) prove(ctx context.Context, r *row, sys bounds.System, sc *param.Scenario) (narrow bool, err error) {
 	result, err := bounds.Solve(ctx, sys, &bounds.Settings{
-		Budget: m.budget, MaxMemory: sc.Settings.MaxMemory, Percentiles: []float64{m.percentile}, TailLength: 1,
+		Budget: m.budget, MaxMemory: sc.Spec.Memory(1), Percentiles: []float64{m.percentile}, TailLength: 1,
 	})
 	if err != nil {
 		return false, param.Explain(err)

@@ -73,8 +73,8 @@ func curveFigure(tables []table) figure.Figure {
 }
 
 func curvePanel(tables []table, labels []string, m measure) figure.Panel {
-	tables = slices.SortedFunc(slices.Values(tables), func(a, b table) int { return a.scenario.System.Servers - b.scenario.System.Servers })
-	first, last := tables[0].scenario.System.Servers, tables[len(tables)-1].scenario.System.Servers
+	tables = slices.SortedFunc(slices.Values(tables), func(a, b table) int { return a.scenario.Servers - b.scenario.Servers })
+	first, last := tables[0].scenario.Servers, tables[len(tables)-1].scenario.Servers
 	panel := figure.Panel{
 		Title: tables[0].title,
 		X:     figure.Axis{Label: "Servers N", Integer: true, Log: last >= 30*first},
@@ -84,7 +84,7 @@ func curvePanel(tables []table, labels []string, m measure) figure.Panel {
 		curve := figure.Curve{Label: label}
 		for _, t := range tables {
 			y, half := t.rows[i].sharpest(m.pick).middle()
-			curve.X = append(curve.X, float64(t.scenario.System.Servers))
+			curve.X = append(curve.X, float64(t.scenario.Servers))
 			curve.Y, curve.Error = append(curve.Y, y), append(curve.Error, half)
 		}
 		panel.Curves = append(panel.Curves, curve)

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/fluid"
@@ -80,7 +79,7 @@ func sampling(name string, sys bounds.System, choices int) policy {
 		name:     name,
 		ranked:   &sys,
 		sim:      sim.SQ{Choices: choices, Replace: sys.Replace, RandomShare: sys.RandomShare},
-		limit:    record.Limit(sys),
+		limit:    fluid.Supermarket{Choices: sys.Choices, Load: sys.Load, RandomShare: sys.RandomShare},
 		messages: point(exact, value.Tidy(polls(choices)*(1-sys.RandomShare))),
 	}
 }

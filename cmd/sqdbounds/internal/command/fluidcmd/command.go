@@ -43,7 +43,7 @@ func New() *cobra.Command {
 		Long:    long + strings.TrimRight(limitview.Rows(rows...), "\n"),
 		Example: examples,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			m := findModel(o.model)
+			m := o.findModel()
 			if err := o.checkFlags(m); err != nil {
 				return err
 			}
@@ -59,11 +59,13 @@ func New() *cobra.Command {
 }
 
 func (o *options) solve(ctx context.Context, m model, stderr io.Writer) (limitview.Report, error) {
+	ctx, cancel := o.spec.WithTimeout(ctx)
+	defer cancel()
 	progress := cli.NewProgress(stderr, 0)
 	defer progress.Close()
 	progress.Describe("solving " + m.name)
 	in := &input{Model: m.name, N: o.spec.Servers, ServiceTime: o.spec.Scale(), Unit: o.spec.Unit()}
-	if m.build == nil {
+	if m.solve != nil {
 		return m.solve(ctx, o, in)
 	}
 	return solveQueues(ctx, o, in, m)

@@ -31,6 +31,7 @@ func near(t *testing.T, what string, got, want, margin float64) {
 func TestFlagsReachTheModels(t *testing.T) {
 	for line, delay := range map[string]float64{
 		"-rho 0.9": 2.6141, "--model supermarket -d 5 -rho 99%": 2.9017, "--model random -rho 0.9": 10,
+		"--policy sq:5 -rho 99%": 2.9017, "-N 5 -d N -rho 99% --timeout 1h --tail 2": 2.9017, "--policy random -rho 0.9": 10,
 		"--model customer-types --fraction 0 -rho 0.5":                      2,
 		"--model erlang --stages 20 -rho 0.9":                               1.8065,
 		"--model weak-threshold -T 0 -rho 0.5":                              1.3333,
@@ -76,7 +77,7 @@ func TestEveryModelInEveryFormat(t *testing.T) {
 	for _, m := range models {
 		line := "--model " + m.name
 		for flag, value := range values {
-			if m.takes(flag) && !(flag == "pool-load" && m.build == nil) && !(flag == "rho" && m.takes("pool-load")) {
+			if m.takes(flag) && !(flag == "pool-load" && m.solve != nil) && !(flag == "rho" && m.takes("pool-load")) {
 				line += " --" + flag + " " + value
 			}
 		}
@@ -110,7 +111,10 @@ func TestRefusals(t *testing.T) {
 		"--model erlang -rho 0.9":                  "--stages is missing",
 		"--model d-left -rho 0.9 -d 1":             "-d is 1",
 		"--model d-left -rho 0.9 --alpha 53":       "--alpha",
-		"--model pools -rho 0.9":                   "--pool-size",
+		"--model pools -rho 0.9":                   "--concurrency",
+		"-rho 0.9 --arrivals erlang:2":             "simulate does",
+		"-rho 0.9 --policy stale":                  "--policy stale",
+		"-rho 0.9 -d N":                            "needs -N",
 		"--model halfin-whitt --beta -1":           "--beta",
 		"--model d-left -rho 0.9 -d 3 --alpha 1,1": "--alpha",
 		"--model closed --jobs-per-server 2 --until 1 --start 1":  "2 jobs for each server",

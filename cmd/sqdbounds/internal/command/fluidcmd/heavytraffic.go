@@ -33,7 +33,11 @@ type deficitMoment struct {
 }
 
 func solveHeavyTraffic(ctx context.Context, o *options, in *input) (_ limitview.Report, err error) {
-	in.D, in.Beta = o.choices(), o.beta
+	choices, err := o.choices()
+	if err != nil {
+		return nil, err
+	}
+	in.D, in.Beta = choices, o.beta
 	m := fluid.HeavyTraffic{Choices: in.D, Beta: o.beta}
 	if o.start != nil && o.Levels > 0 && o.Levels != len(o.start) {
 		return nil, cli.BadInput(fmt.Errorf("--start: must list a deficit for each of --levels %d", o.Levels))

@@ -1,14 +1,17 @@
 package fluidcmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/limitview"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/fluid"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // model is one value of --model.
@@ -16,15 +19,17 @@ type model struct {
 	name, title, help string
 	// needs and flags are the model's own flags, required and optional.
 	needs, flags []string
-	// build returns a model that has a tail, and notes its parameters in in. The
-	// others have solve instead.
-	build func(o *options, in *input) (fluid.Model, error)
-	solve func(ctx context.Context, o *options, in *input) (limitview.Report, error)
+	// A model has one of these three. With policy it is the limit of a system that
+	// the parameters describe. build returns another model that has a tail, and
+	// notes its parameters in in.
+	policy string
+	build  func(o *options, in *input) (fluid.Model, error)
+	solve  func(ctx context.Context, o *options, in *input) (limitview.Report, error)
 }
 
 var (
-	commonFlags = []string{"model", "format", "plot", "until", "points", "start"}
-	tailFlags   = []string{"levels", "start-tail", "servers"}
+	commonFlags = []string{"model", "format", "plot", "until", "points", "start", "timeout"}
+	tailFlags   = []string{"levels", "tail", "start-tail", "servers"}
 	delayFlags  = []string{"service-time", "percentile"}
 	loadFlags   = slices.Concat(delayFlags, []string{"rho", "arrival-rate"})
 	sampleFlags = []string{"choices", "replace", "balancer"}
@@ -33,149 +38,128 @@ var (
 func with(flags []string, more ...string) []string { return slices.Concat(flags, more) }
 
 func (m model) takes(flag string) bool {
-	return slices.Contains(slices.Concat(commonFlags, m.needs, m.flags), flag) || m.build != nil && slices.Contains(tailFlags, flag)
+	return slices.Contains(slices.Concat(commonFlags, m.needs, m.flags), flag) ||
+		m.solve == nil && slices.Contains(tailFlags, flag) || m.policy != "" && flag == "policy"
 }
 
-func findModel(name string) model {
-	return models[slices.IndexFunc(models, func(m model) bool { return m.name == name })]
+// findModel returns the model of --model, or else the first for --policy.
+func (o *options) findModel() model {
+	byPolicy := o.given("policy") && !o.given("model")
+	i := slices.IndexFunc(models, func(m model) bool { return byPolicy && m.policy == o.spec.Policy() || !byPolicy && m.name == o.model })
+	return models[max(0, i)] // which refuses a policy that has no model
 }
 
 var models = []model{{
 	name: "supermarket", title: "Supermarket model", help: "the shortest of d random queues: -d, --fraction",
-	flags: with(with(loadFlags, sampleFlags...), "fraction"), build: supermarket,
+	flags: with(with(loadFlags, sampleFlags...), "fraction"), policy: "sqd",
 }, {
 	name: "customer-types", title: "Customer types", help: "some jobs get d choices, the rest one: --fraction, -d",
-	needs: []string{"fraction"}, flags: with(loadFlags, sampleFlags...), build: supermarket,
+	needs: []string{"fraction"}, flags: with(loadFlags, sampleFlags...), policy: "sqd",
 }, {
 	name: "erlang", title: "Erlang service", help: "service in stages: --stages, --aware, -d",
-	needs: []string{"stages"}, flags: with(with(loadFlags, sampleFlags...), "aware"),
-	build: loaded(func(o *options, in *input) fluid.Model {
-		in.D, in.Stages, in.Aware = o.choices(), o.stages, o.aware
-		return fluid.Erlang{Choices: in.D, Load: in.Rho, Stages: o.stages, Aware: o.aware}
-	}),
+	needs: []string{"stages"}, flags: with(with(loadFlags, sampleFlags...), "aware"), policy: "sqd",
 }, {
 	name: "closed", title: "Closed model", help: "a fixed set of jobs circulates: --jobs-per-server, -d",
 	needs: []string{"jobs-per-server"}, flags: with(delayFlags, sampleFlags...),
-	build: func(o *options, in *input) (fluid.Model, error) {
-		in.D, in.Jobs = o.choices(), o.jobs
-		return fluid.Closed{Choices: in.D, Jobs: o.jobs}, nil
+	build: func(o *options, in *input) (_ fluid.Model, err error) {
+		in.Jobs = o.jobs
+		in.D, err = o.choices()
+		return fluid.Closed{Choices: in.D, Jobs: o.jobs}, err
 	},
 }, {
 	name: "buffer", title: "Bounded buffers", help: "full queues lose jobs: --buffer, -d",
-	needs: []string{"buffer"}, flags: with(loadFlags, sampleFlags...),
-	build: loaded(func(o *options, in *input) fluid.Model {
-		in.D, in.Buffer = o.choices(), o.buffer
-		return fluid.Buffer{Choices: in.D, Load: in.Rho, Capacity: o.buffer}
-	}),
+	needs: []string{"buffer"}, flags: with(loadFlags, sampleFlags...), policy: "sqd",
 }, {
 	name: "weak-threshold", title: "Weak threshold model", help: "above the threshold, join a second queue: -T",
-	needs: []string{"threshold"}, flags: with(loadFlags, "replace"), build: threshold(false),
+	needs: []string{"threshold"}, flags: with(loadFlags, "replace"), policy: "weak-threshold",
 }, {
 	name: "strong-threshold", title: "Strong threshold model", help: "above it, join the shorter of the two: -T",
-	needs: []string{"threshold"}, flags: with(loadFlags, "replace"), build: threshold(true),
+	needs: []string{"threshold"}, flags: with(loadFlags, "replace"), policy: "strong-threshold",
 }, {
 	name: "d-left", title: "d-left", help: "one choice from each group, ties to the left: -d, --alpha",
-	flags: with(loadFlags, "choices", "alpha"), build: dLeft,
+	flags: with(loadFlags, "choices", "alpha"), policy: "d-left",
 }, {
 	name: "edge-orientation", title: "Edge orientation", help: "random edges point at their lighter end",
 	build: func(*options, *input) (fluid.Model, error) { return fluid.EdgeOrientation{}, nil },
 }, {
 	name: "random", title: "Random assignment", help: "one random queue", flags: loadFlags,
-	build: loaded(func(_ *options, in *input) fluid.Model { return fluid.Supermarket{Choices: 1, Load: in.Rho} }),
+	policy: "random",
 }, {
 	name: "round-robin", title: "Round robin", help: "each queue in turn", flags: loadFlags,
-	build: loaded(func(_ *options, in *input) fluid.Model { return fluid.RoundRobin{Load: in.Rho} }),
+	policy: "round-robin",
 }, {
 	name: "jsq", title: "Join the shortest queue", help: "the shortest of all queues", flags: loadFlags,
-	build: loaded(func(_ *options, in *input) fluid.Model { return fluid.JSQ{Load: in.Rho} }),
+	policy: "jsq",
 }, {
 	name: "jiq", title: "Join the idle queue", help: "an idle server if there is one: --dispatchers, --blocking",
-	flags: with(loadFlags, "dispatchers", "blocking", "token-shares", "exchange-rate"), build: loaded(jiq),
+	flags: with(loadFlags, "dispatchers", "blocking", "token-shares", "exchange-rate"), policy: "jiq",
 }, {
-	name: "pools", title: "Server pools", help: "the emptiest of d pools: --pool-size, --pool-load, -d",
-	flags: with(with(loadFlags, sampleFlags...), "pool-size", "pool-load"), build: pools(true),
+	name: "pools", title: "Server pools", help: "the emptiest of d pools: --concurrency, --pool-load, -d",
+	flags: with(with(loadFlags, sampleFlags...), "concurrency", "pool-load"), build: pools(true),
 }, {
-	name: "jsq-pools", title: "Server pools under JSQ", help: "the emptiest of all pools: --pool-size, --pool-load",
-	flags: with(loadFlags, "pool-size", "pool-load"), build: pools(false),
+	name: "jsq-pools", title: "Server pools under JSQ", help: "the emptiest of all pools: --concurrency, --pool-load",
+	flags: with(loadFlags, "concurrency", "pool-load"), build: pools(false),
 }, {
 	name: "halfin-whitt", help: "the diffusion limit of JSQ and JIQ: --beta, --pool-load",
 	flags: []string{"beta", "pool-load", "servers", "service-time", "seed", "duration"}, solve: solveDiffusion,
 }, {
 	name: "heavy-traffic", help: "d choices as the load tends to 1: --beta, -d",
-	needs: []string{"beta"}, flags: []string{"choices", "levels"}, solve: solveHeavyTraffic,
+	needs: []string{"beta"}, flags: []string{"choices", "levels", "tail"}, solve: solveHeavyTraffic,
 }}
 
-type builder = func(*options, *input) (fluid.Model, error)
-
-// loaded reads the load into in.Rho before it builds.
-func loaded(build func(*options, *input) fluid.Model) builder {
-	return func(o *options, in *input) (m fluid.Model, err error) {
-		if in.Rho, err = o.load(o.block || o.buffer > 0); err != nil {
-			return nil, err
-		}
-		return build(o, in), nil
+// limit returns the limit of the system under m's policy, and notes its parameters in in.
+func (m model) limit(o *options, in *input) (fluid.Model, error) {
+	spec := o.spec
+	if spec.Given("policy") && spec.Policy() != m.policy {
+		return nil, spec.Bad("policy", errors.New("is not the policy of --model "+m.name))
 	}
+	err := spec.Set("policy", cmp.Or(spec.Text("policy"), m.policy))
+	if o.stages > 0 {
+		err = spec.Set("service", fmt.Sprint("erlang:", o.stages))
+	}
+	if err != nil {
+		return nil, err
+	}
+	sc, err := spec.ResolveAnySize()
+	if err != nil {
+		return nil, err
+	}
+	limit, err := sc.Limit()
+	in.Rho, in.Stages, in.Aware, in.Buffer = sc.Load.Float(), o.stages, spec.Aware, spec.Buffer
+	if in.Best = spec.Alpha.Best || spec.Threshold == param.BestThreshold; m.policy == "sqd" {
+		in.D = sc.Choices
+	}
+	if spec.Fraction != nil {
+		in.Fraction = new(spec.Fraction.Float())
+	}
+	switch m := limit.(type) {
+	case fluid.Threshold:
+		in.Threshold = &m.Threshold
+	case fluid.DLeft:
+		in.D, in.Alpha = m.Choices, limitview.Proportions(m.Shares)
+	case fluid.Dispatchers:
+		in.Dispatchers, in.TokenShares = limitview.Proportions(m.Shares), limitview.Proportions(m.TokenShares)
+		in.ExchangeRate, in.Block = m.ExchangeRate, m.Blocking
+	}
+	return limit, err
 }
 
-var supermarket = loaded(func(o *options, in *input) fluid.Model {
-	if in.D = o.choices(); o.spec.Fraction != nil {
-		in.Fraction = new(o.spec.Fraction.Float())
-	}
-	return fluid.Supermarket{Choices: in.D, Load: in.Rho, RandomShare: o.spec.RandomShare()}
-})
-
-func threshold(strong bool) builder {
+func pools(sampled bool) func(*options, *input) (fluid.Model, error) {
 	return func(o *options, in *input) (_ fluid.Model, err error) {
-		in.Rho, err = o.load(false)
-		m := fluid.Threshold{Load: in.Rho, Threshold: o.threshold, Strong: strong}
-		if err == nil && o.bestThreshold {
-			m, err = m.Best()
-		}
-		in.Threshold, in.Best = &m.Threshold, o.bestThreshold
-		return m, err
-	}
-}
-
-func dLeft(o *options, in *input) (_ fluid.Model, err error) {
-	in.Rho, err = o.load(false)
-	m := fluid.DLeft{Load: in.Rho}
-	m.Choices, m.Shares = o.alpha.Resolve(o.spec.Choices)
-	if err == nil && o.alpha.Best {
-		m, err = m.Best()
-	}
-	in.D, in.Alpha, in.Best = m.Choices, limitview.Proportions(m.Shares), o.alpha.Best
-	return m, err
-}
-
-func jiq(o *options, in *input) fluid.Model {
-	if o.dispatchers == nil && !o.block {
-		return fluid.JIQ{Load: in.Rho}
-	}
-	m := fluid.Dispatchers{Load: in.Rho, Shares: o.dispatchers, TokenShares: o.tokenShares, ExchangeRate: o.exchangeRate, Blocking: o.block}
-	if m.Shares == nil {
-		m.Shares = []float64{1}
-	}
-	in.Dispatchers, in.TokenShares = limitview.Proportions(m.Shares), limitview.Proportions(m.TokenShares)
-	in.ExchangeRate, in.Block = m.ExchangeRate, m.Blocking
-	return m
-}
-
-func pools(sampled bool) builder {
-	return func(o *options, in *input) (_ fluid.Model, err error) {
-		in.PoolSize, in.PoolLoad = o.poolSize, o.poolLoad
+		s := o.spec
+		in.PoolSize, in.PoolLoad = s.Concurrency, o.poolLoad
 		switch {
 		case o.given("pool-load"):
-		case o.given("arrival-rate"):
-			in.PoolLoad, err = o.load(true) // -N counts the pools
-		case o.given("pool-size"):
-			in.Rho, err = o.load(true)
-			in.PoolLoad = value.Tidy(in.Rho * float64(o.poolSize))
+		case s.HasRate():
+			in.PoolLoad = s.Offered().Quo(exact.Int(s.Servers)).Float() // -N counts the pools
+		case s.Concurrency > 0 && s.Given("rho"):
+			in.Rho, in.PoolLoad = s.Load.Float(), s.Load.Mul(exact.Int(s.Concurrency)).Float()
 		default:
-			err = cli.BadInput(errors.New("the load is missing: give --pool-load, or --pool-size with --rho"))
+			return nil, cli.BadInput(errors.New("the load is missing: give --pool-load, or --concurrency with --rho"))
 		}
 		if sampled {
-			in.D = o.choices()
+			in.D, err = o.choices()
 		}
-		return fluid.Pools{Choices: in.D, ArrivalRate: in.PoolLoad, Capacity: o.poolSize}, err
+		return fluid.Pools{Choices: in.D, ArrivalRate: in.PoolLoad, Capacity: s.Concurrency}, err
 	}
 }

@@ -2,7 +2,6 @@ package fluidcmd
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,15 +22,11 @@ type options struct {
 	spec  param.Spec
 	flags *pflag.FlagSet
 
-	// rho stays text until the model is known: one that loses jobs may be overloaded.
-	model, rho                          string
-	threshold, stages, buffer, poolSize int
-	bestThreshold, aware, block         bool
-	alpha                               limitview.Alpha
-	jobs, poolLoad, exchangeRate, beta  float64
-	dispatchers, tokenShares            []float64
-	percentiles, start, startTail       []float64
-	until, duration                     float64
+	model                string
+	stages               int
+	jobs, poolLoad, beta float64
+	start, startTail     []float64
+	until, duration      float64
 }
 
 func (o *options) addFlags(cmd *cobra.Command) {
@@ -47,54 +42,52 @@ func (o *options) addFlags(cmd *cobra.Command) {
 		})
 	}
 	value.Flag{Name: "model", Usage: "`name` of the model, from the list above"}.Choice(cmd, &o.model, names...)
-	o.flags.StringVar(&o.rho, "rho", "", "`load` of each server, as 0.9 or 90%; it may exceed 1 where jobs are lost")
-	o.spec.AddFlags(cmd, param.SystemFlags("rho")...)
-	value.Flag{Name: "percentile", Usage: "`list` of percentiles of the delay, as 50,99"}.Func(cmd, "", func(text string) error {
-		more, err := value.Percentiles(text)
-		o.percentiles = append(o.percentiles, more...)
-		return err
-	})
-	value.Flag{Name: "threshold", Shorthand: "T", Usage: "choose again if the first queue has more than this many `jobs`, or best"}.Func(cmd, "", func(text string) (err error) {
-		if o.bestThreshold = strings.EqualFold(text, "best"); !o.bestThreshold {
-			o.threshold, err = value.Int(text, 0, fluid.MaxCapacity)
-		}
-		return err
-	})
-	o.alpha.AddFlag(cmd)
 	limitview.OptionalInt(cmd, value.Flag{Name: "stages", Usage: "`number` of Erlang stages in a service"}, &o.stages, 1, fluid.MaxStages)
-	o.flags.BoolVar(&o.aware, "aware", false, "jobs compare the stages left, and not the numbers of jobs")
-	limitview.OptionalInt(cmd, value.Flag{Name: "buffer", Usage: "most `jobs` at a server, the one in service included"}, &o.buffer, 1, fluid.MaxCapacity)
 	number("jobs-per-server", "`number` of jobs that circulate for each server", &o.jobs, value.Positive)
-	limitview.OptionalInt(cmd, value.Flag{Name: "pool-size", Usage: "`number` of servers in a pool (default: no limit)"}, &o.poolSize, 1, fluid.MaxCapacity)
 	number("pool-load", "`jobs` offered to a pool in a service time, in place of --rho", &o.poolLoad, value.Positive)
-	limitview.List(cmd, value.Flag{Name: "dispatchers", Usage: "the dispatchers' `shares` of the jobs, as 0.8,0.2"}, &o.dispatchers, limitview.Weight)
-	limitview.List(cmd, value.Flag{Name: "token-shares", Usage: "their `shares` of the tokens (default: equal)"}, &o.tokenShares, limitview.Weight)
-	number("exchange-rate", "`rate` at which a token changes dispatcher, for each service time", &o.exchangeRate, value.Float)
-	o.flags.BoolVar(&o.block, "blocking", false, "lose a job whose dispatcher has no token")
 	number("beta", "spare `capacity` in heavy traffic, in units of √N", &o.beta, value.Float)
 	number("duration", "`time` over which a diffusion is averaged (default: 20000, or more for a small --beta)", &o.duration, value.Positive)
 	number("until", "follow the trajectory to this `time`, in the unit of the results", &o.until, value.Positive)
 	limitview.List(cmd, value.Flag{Name: "start", Usage: "start with this many `jobs` at each server (default: empty), or from this state of a heavy-traffic model"}, &o.start, value.Float)
 	limitview.List(cmd, value.Flag{Name: "start-tail", Usage: "start with these `shares` of servers holding at least 1, 2, … jobs"}, &o.startTail, value.Share)
+	cli.Group(cmd, "Model", "model", "stages", "jobs-per-server", "pool-load", "beta", "duration")
+	cli.Group(cmd, "Trajectory", "until", "start", "start-tail")
+	o.spec.AddSystemFlags(cmd)
+	param.Show(cmd, func(p *param.Param) bool { return takers(p.Name) != nil })
+	o.spec.AddFlags(cmd, "threshold", "percentile")
+	cmd.Flag("threshold").Usage = "choose again if the first queue has more than this many `jobs`, or best"
+	cli.Group(cmd, string(param.Detail), "threshold")
 	o.AddFlags(cmd)
+	o.spec.AddFlags(cmd, "timeout")
 }
 
-func (o *options) given(name string) bool { return o.flags.Changed(name) }
+func (o *options) given(name string) bool {
+	return o.flags.Changed(name) || param.Lookup(name) != nil && o.spec.Given(name)
+}
+
+// takers returns the models that take a flag.
+func takers(flag string) (names []string) {
+	for _, m := range models {
+		if m.takes(flag) {
+			names = append(names, m.name)
+		}
+	}
+	return names
+}
 
 // checkFlags refuses a flag that would have no effect, and a missing one.
 func (o *options) checkFlags(m model) (err error) {
 	o.flags.Visit(func(f *pflag.Flag) {
-		if err == nil && !m.takes(f.Name) {
-			var takers []string
-			for _, other := range models {
-				if other.takes(f.Name) {
-					takers = append(takers, other.name)
-				}
-			}
-			err = fmt.Errorf("--%s: does not apply to --model %s; it is for %s", f.Name, m.name, strings.Join(takers, ", "))
-			if takers == nil {
-				err = fmt.Errorf("--%s: no limit model takes it; see sqdbounds bounds or sqdbounds simulate", f.Name)
-			}
+		name := f.Name
+		if p := param.Lookup(name); p != nil {
+			name = p.Name
+		}
+		switch others := takers(name); {
+		case err != nil || m.takes(name):
+		case others == nil:
+			err = fmt.Errorf("--%s: no limit model takes it; sqdbounds simulate does", f.Name)
+		default:
+			err = fmt.Errorf("--%s: does not apply to --model %s; it is for %s", f.Name, m.name, strings.Join(others, ", "))
 		}
 	})
 	for _, name := range m.needs {
@@ -116,34 +109,17 @@ func (o *options) checkFlags(m model) (err error) {
 	return cmp.Or(cli.BadInput(err), o.CheckPlot())
 }
 
-// load returns the load of each server, which with overload may be 1 or more.
-func (o *options) load(overload bool) (float64, error) {
-	switch {
-	case o.given("arrival-rate") && overload:
-		return o.spec.Offered().Quo(exact.Int(o.spec.Servers)).Float(), nil
-	case o.given("arrival-rate"):
-		sc, err := param.Spec{Servers: o.spec.Servers, ArrivalRate: o.spec.ArrivalRate, ServiceTime: o.spec.ServiceTime}.Resolve()
-		if err != nil {
-			return 0, err
-		}
-		return sc.System.Load, nil
-	case !o.given("rho"):
-		return 0, cli.BadInput(errors.New("--rho is missing: give the load, such as --rho 0.9"))
-	}
-	load, err := value.Load(o.rho)
-	if err != nil && overload {
-		number, percent := strings.CutSuffix(o.rho, "%")
-		if load, err = value.Positive(number); percent {
-			load = value.Tidy(load / 100)
-		}
-	}
+// choices returns d for a model that has no load.
+func (o *options) choices() (int, error) {
+	spec := o.spec
+	spec.Clear("arrival-rate")
+	spec.Load = exact.Decimal(0.5) // any will do
+	sc, err := spec.ResolveAnySize()
 	if err != nil {
-		return 0, cli.BadValue("--rho", o.rho, err)
+		return 0, err
 	}
-	return load, nil
+	return sc.Choices, nil
 }
-
-func (o *options) choices() int { return cmp.Or(o.spec.Choices, 2) }
 
 // startingTail returns the tail that --start or --start-tail gives, or nil.
 func (o *options) startingTail() ([]float64, error) {
@@ -166,10 +142,13 @@ func (o *options) startingTail() ([]float64, error) {
 // flagNames gives the flag behind each field that package fluid may refuse.
 func (o *options) flagNames() map[string]string {
 	names := map[string]string{
-		"Choices": "-d", "Load": "--rho", "Servers": "-N", "Shares": "--alpha", "len(Shares)": "the number of --dispatchers",
+		"Choices": "-d", "Capacity": "--buffer", "Stages": "--stages", "Load": "--rho", "Servers": "-N", "Shares": "--alpha", "len(Shares)": "the number of --dispatchers",
 		"TokenShares": "--token-shares", "ExchangeRate": "--exchange-rate", "Jobs": "--jobs-per-server", "Threshold": "-T",
 		"ArrivalRate": "the load of a pool", "PoolRate": "--pool-load", "Beta": "--beta", "Start": "--start",
 		"Time": "--until", "Duration": "--duration", "Levels": "--levels",
+	}
+	if o.given("concurrency") {
+		names["Capacity"] = "--concurrency"
 	}
 	if o.given("dispatchers") {
 		names["Shares"] = "--dispatchers"

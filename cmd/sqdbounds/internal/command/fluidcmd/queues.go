@@ -55,6 +55,9 @@ func (r *queues) scaled(delay float64) *float64 {
 }
 
 func solveQueues(ctx context.Context, o *options, in *input, m model) (limitview.Report, error) {
+	if m.build == nil {
+		m.build = m.limit
+	}
 	limit, err := m.build(o, in)
 	if err != nil {
 		return nil, err
@@ -72,7 +75,7 @@ func solveQueues(ctx context.Context, o *options, in *input, m model) (limitview
 		r.Waiting, r.WaitProbability = new(e.Waiting*in.ServiceTime), &e.WaitProbability
 	}
 	r.addParticulars(limit, e)
-	for _, p := range o.percentiles {
+	for _, p := range o.spec.Percentiles {
 		t, err := e.Percentile(p)
 		if err != nil {
 			return nil, err

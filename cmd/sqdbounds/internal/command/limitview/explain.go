@@ -1,6 +1,7 @@
 package limitview
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -16,6 +17,8 @@ func Explain(err error, flags map[string]string) error {
 	switch {
 	case errors.As(err, &input) && flags[input.Field] != "":
 		return cli.BadInput(fmt.Errorf("%s is %s; it must be %s", flags[input.Field], input.Value, input.Allowed))
+	case errors.Is(err, context.DeadlineExceeded):
+		return errors.New("--timeout ended the run before there was a result")
 	case input != nil:
 		return cli.BadInput(err)
 	case errors.Is(err, fluid.ErrNoConvergence), errors.Is(err, fluid.ErrNoExpansion):

@@ -3,7 +3,6 @@
 package limitview
 
 import (
-	"errors"
 	"math"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/figure"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
@@ -23,14 +23,16 @@ type Options struct {
 	Seed           int64
 }
 
-// AddFlags adds --levels, --points, --seed, --plot and --format to cmd.
+// AddFlags adds --levels, --tail, --points, --seed, --plot and --format to cmd.
 func (o *Options) AddFlags(cmd *cobra.Command) {
 	o.Points, o.Seed = 100, 1
 	OptionalInt(cmd, value.Flag{Name: "levels", Usage: "show the tail up to this `level` (default: a dozen levels in text, all in JSON and CSV)"}, &o.Levels, 1, 100_000)
+	OptionalInt(cmd, value.Flag{Name: "tail", Usage: "the same as --levels `K`"}, &o.Levels, 1, 100_000)
 	value.Flag{Name: "points", Usage: "`number` of equal steps in a trajectory"}.Int(cmd, &o.Points, 1, 10_000)
 	value.Flag{Name: "seed", Usage: "`number` that fixes the random draws"}.Int64(cmd, &o.Seed, 0, math.MaxInt64)
 	cmd.Flags().StringVar(&o.Plot, "plot", "", "draw the result in this .svg, .png or .pdf `file`")
 	output.FormatFlag(cmd, &o.Format)
+	cli.Group(cmd, string(param.Results), "levels", "tail", "points", "plot", "format")
 }
 
 // CheckPlot refuses a --plot that could not be written.
@@ -71,61 +73,6 @@ func List(cmd *cobra.Command, f value.Flag, p *[]float64, parse func(string) (fl
 		}
 		return nil
 	})
-}
-
-// Weight reads a positive number, which may be a percentage.
-func Weight(text string) (float64, error) {
-	if strings.HasSuffix(strings.TrimSpace(text), "%") {
-		return value.Share(text)
-	}
-	return value.Positive(text)
-}
-
-// Alpha is the value of --alpha: the sizes of the groups of a d-left scheme.
-type Alpha struct {
-	Shares []float64
-	Best   bool
-}
-
-// AddFlag adds --alpha to cmd.
-func (a *Alpha) AddFlag(cmd *cobra.Command) {
-	value.Flag{Name: "alpha", Usage: "`sizes` of the d-left groups: the left one's share as 0.53, all of them as 4,3,3, or best"}.Func(cmd, "", func(text string) error {
-		*a = Alpha{Best: strings.EqualFold(text, "best")}
-		if a.Best {
-			return nil
-		}
-		for part := range strings.SplitSeq(text, ",") {
-			x, err := Weight(part)
-			if err != nil {
-				return errors.New("must be a share such as 0.53, positive sizes such as 4,3,3, or best")
-			}
-			a.Shares = append(a.Shares, x)
-		}
-		if len(a.Shares) == 1 && a.Shares[0] >= 1 {
-			return errors.New("must be below 1, unless it lists every group")
-		}
-		return nil
-	})
-}
-
-// Resolve returns d, which defaults to the number of sizes or to 2, and the
-// groups' shares. A lone share is the left group's; the others split the rest.
-func (a Alpha) Resolve(choices int) (int, []float64) {
-	if choices == 0 {
-		choices = max(len(a.Shares), 2)
-	}
-	if len(a.Shares) > 1 {
-		return choices, a.Shares
-	}
-	shares := make([]float64, choices)
-	floats.AddConst(1/float64(choices), shares)
-	if len(a.Shares) == 1 {
-		for g := range shares {
-			shares[g] = value.Tidy((1 - a.Shares[0]) / float64(choices-1))
-		}
-		shares[0] = a.Shares[0]
-	}
-	return choices, shares
 }
 
 // Proportions returns weights scaled to sum to 1.

@@ -49,7 +49,7 @@ func New() *cobra.Command {
 	value.Flag{Name: "find", Usage: "`what` to look for: rho, servers or choices"}.Choice(cmd, &o.find, findLoad, findServers, findChoices)
 	cmd.Flags().StringVar(&o.maxDelay, "max-delay", "", "the `target`: a time such as 200ms, or without --service-time a number of service times")
 	value.Flag{Name: "percentile", Usage: "limit this `percentile` of the delay, such as 99, and not the mean"}.Float(cmd, &o.percentile, value.Percentile)
-	o.spec.AddFlags(cmd, param.SystemFlags()...)
+	o.spec.AddSystemFlags(cmd)
 	value.Flag{Name: "step", Usage: "`spacing` of the loads that --find rho tries"}.Float(cmd, &o.step, parseStep)
 	o.spec.AddFlags(cmd, "budget", "timeout", "max-memory")
 	output.FormatFlag(cmd, &o.format)

@@ -29,7 +29,7 @@ func (p *planner) advice() (plan.Result, error) {
 			if err != nil {
 				return plan.Misses, nil // too near a load of 1
 			}
-			return p.target.judgeLimit(sc.System)
+			return p.target.judgeLimit(*sc)
 		},
 	})
 }
@@ -39,9 +39,13 @@ func (p *planner) judge(ctx context.Context, point int, effort float64) (plan.Ve
 	if err != nil {
 		return plan.Undecided, nil // too near a load of 1
 	}
+	sys, settings, err := sc.Engine()
+	if err != nil {
+		return plan.Undecided, err
+	}
 	p.describe("trying " + p.axis.name(p.axis.value(point)))
 	t, f := p.target, &proof{Input: record.NewInput(sc), Certified: true, warnings: sc.Warnings}
-	if t.Percentile == 0 && separateQueues(sc.System) && sc.System.Arrivals.IsPoisson() {
+	if t.Percentile == 0 && separateQueues(sc) && sc.Spec.IsPoisson() {
 		delay := t.scale.Quo(exact.Int(1).Sub(sc.Load)) // M/M/1
 		f.Lower, f.Upper, f.verdict = output.Number(delay.Below()), output.Number(delay.Above()), plan.Meets
 		if delay.Cmp(t.limit) > 0 {
@@ -50,7 +54,7 @@ func (p *planner) judge(ctx context.Context, point int, effort float64) (plan.Ve
 		p.proofs[point] = f
 		return f.verdict, nil
 	}
-	finding, err := plan.Prove(ctx, sc.System, &sc.Settings, effort, plan.Target{Max: t.limit.Quo(t.scale).Float(), Percentile: t.Percentile})
+	finding, err := plan.Prove(ctx, sys, settings, effort, plan.Target{Max: t.limit.Quo(t.scale).Float(), Percentile: t.Percentile})
 	if errors.Is(err, bounds.ErrNoBound) {
 		return plan.Undecided, nil
 	} else if err != nil {
@@ -62,15 +66,15 @@ func (p *planner) judge(ctx context.Context, point int, effort float64) (plan.Ve
 }
 
 // separateQueues reports whether each job goes to a server at random.
-func separateQueues(sys bounds.System) bool { return sys.Choices == 1 || sys.Servers == 1 }
+func separateQueues(sc *param.Scenario) bool { return sc.Choices == 1 || sc.Servers == 1 }
 
 // monotone reports whether a safer candidate is proven to do no worse. The
 // arguments are in docs/planning.md.
 func (p *planner) monotone(find string, safest *param.Scenario) bool {
-	switch sys := safest.System; {
+	switch {
 	case find == findLoad:
 		return true
-	case find == findServers && separateQueues(sys) && sys.Arrivals.IsPoisson():
+	case find == findServers && separateQueues(safest) && safest.Spec.IsPoisson():
 		return true
 	}
 	return p.target.Percentile == 0 && (find == findChoices || safest.Spec.HasRate())

@@ -46,10 +46,14 @@ type proof struct {
 func (p *planner) plan(ctx context.Context, find string) (*report, error) {
 	a := p.axis
 	safest, err := a.spec(a.most).Resolve()
+	if err == nil {
+		_, _, err = safest.Engine()
+	}
 	if err != nil {
 		return nil, err
 	}
 	r := &report{Find: find, Target: p.target, Warnings: append([]string{}, safest.Warnings...), axis: a, system: record.NewInput(safest)}
+	r.Warnings = append(r.Warnings, safest.FitWarnings()...)
 	if floor := p.target.floor(); p.target.limit.Cmp(floor) <= 0 {
 		r.Status = plan.Impossible
 		r.Explanation = fmt.Sprintf("No pool can meet this target: with no waiting at all, service alone makes the %s %s %s.",

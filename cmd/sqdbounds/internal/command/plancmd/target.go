@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/bounds/plan"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
@@ -64,8 +63,13 @@ func (t target) floor() exact.Number {
 }
 
 // judgeLimit takes the asymptotic formula at its word.
-func (t target) judgeLimit(sys bounds.System) (plan.Verdict, error) {
-	limit, err := record.Limit(sys).FixedPoint()
+func (t target) judgeLimit(sc param.Scenario) (plan.Verdict, error) {
+	sc.Spec.Clear("arrivals")
+	model, err := sc.Limit()
+	if err != nil {
+		return plan.Undecided, err
+	}
+	limit, err := model.FixedPoint()
 	if err != nil {
 		return plan.Undecided, err
 	}

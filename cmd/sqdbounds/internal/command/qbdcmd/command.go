@@ -14,6 +14,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
+	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
 
@@ -146,7 +147,7 @@ func (o *options) run(cmd *cobra.Command, dir string) error {
 	if err := newReport(res, o).write(cmd.OutOrStdout(), o.format); err != nil || o.export == "" {
 		return err
 	}
-	if err := mtx.Save(solutionFiles(o.export, res)...); err != nil {
+	if err := atomicfile.Save(solutionFiles(o.export, res)...); err != nil {
 		return fmt.Errorf("--export: %w", err)
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
+	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
 
@@ -34,10 +35,10 @@ func partsOf(res *qbd.Result) []part {
 		part{"U", "A1 + A0 G", res.U})
 }
 
-func solutionFiles(dir string, res *qbd.Result) []mtx.File {
-	var files []mtx.File
+func solutionFiles(dir string, res *qbd.Result) []atomicfile.File {
+	var files []atomicfile.File
 	for _, p := range partsOf(res) {
-		files = append(files, mtx.File{Path: filepath.Join(dir, p.name+".mtx"), Write: func(w io.Writer) error {
+		files = append(files, atomicfile.File{Path: filepath.Join(dir, p.name+".mtx"), Write: func(w io.Writer) error {
 			comment := p.name + ": " + p.meaning
 			if res.Estimate {
 				comment += " (an estimate, by the scalar shortcut)"

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
@@ -38,7 +39,7 @@ func New() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "simulate -N servers --rho load",
 		Short:   "Estimate the delay of any policy by simulation",
-		Long:    long + policyHelp(),
+		Long:    long + param.PolicyHelp(),
 		Example: examples,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
@@ -58,8 +59,8 @@ func (o *options) run(cmd *cobra.Command) error {
 	if err := o.newReport(s, res).write(cmd.OutOrStdout(), o.format); err != nil {
 		return err
 	}
-	if reached := res.Delay.HalfWidth / res.Delay.Mean; o.settings.RelativeError > 0 && reached > o.settings.RelativeError {
-		return cli.Exit(cli.StatusTolerance, fmt.Errorf("--tol %v was not reached: the relative error is %s", o.settings.RelativeError, output.Up(reached, 2)))
+	if reached := res.Delay.HalfWidth / res.Delay.Mean; o.spec.Tolerance > 0 && reached > o.spec.Tolerance {
+		return cli.Exit(cli.StatusTolerance, fmt.Errorf("--tol %v was not reached: the relative error is %s", o.spec.Tolerance, output.Up(reached, 2)))
 	}
 	return nil
 }
@@ -69,20 +70,21 @@ func (o *options) simulate(cmd *cobra.Command, s *setup) (*sim.Result, error) {
 	defer cancel()
 	// A run to a tolerance does not know its length, so it gets a spinner.
 	var steps int64 = 1000
-	if o.settings.RelativeError > 0 {
+	if o.spec.Tolerance > 0 {
 		steps = 0
 	}
 	progress := cli.NewProgress(cmd.ErrOrStderr(), steps)
 	defer progress.Close()
-	settings := o.settings
-	settings.Seed, settings.Percentiles = uint64(o.seed), o.percentiles
-	settings.Progress = func(done, planned int64) {
+	s.Settings.Progress = func(done, planned int64) {
 		progress.Describe(output.Count(done) + " jobs")
 		progress.Set(int64(float64(steps) * float64(done) / float64(planned)))
 	}
-	res, err := sim.Run(ctx, s.system, &settings)
+	res, err := s.Run(ctx)
 	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return nil, errors.New("stopped before enough jobs had been measured for an estimate; allow more time, or shorten --warmup")
 	}
-	return res, o.explain(err)
+	if e, ok := errors.AsType[*sim.InputError](err); ok && e.Field == "Replications" {
+		return nil, cli.BadValue("--replications", e.Value, errors.New("must be "+e.Allowed))
+	}
+	return res, err
 }

@@ -26,13 +26,10 @@ func systemOf(t *testing.T, line string) sim.System {
 		t.Fatalf("%s: %v", line, err)
 	}
 	s, err := o.resolve()
-	if err == nil {
-		err = s.system.Validate()
-	}
 	if err != nil {
 		t.Fatalf("%s: %v", line, err)
 	}
-	return s.system
+	return s.System
 }
 
 func TestPolicyFlags(t *testing.T) {
@@ -46,6 +43,7 @@ func TestPolicyFlags(t *testing.T) {
 		"":                                     sim.SQ{Choices: 2},
 		"-N 1":                                 sim.SQ{Choices: 1},
 		"-d 3 --fraction 25% --balancer envoy": sim.SQ{Choices: 3, Replace: true, RandomShare: 0.75},
+		"--policy sq:3":                        sim.SQ{Choices: 3},
 		"-d log":                               sim.SQ{Choices: 4},
 		"-d sqrt":                              sim.SQ{Choices: 10},
 		"-d N":                                 sim.SQ{Choices: 100},
@@ -89,9 +87,7 @@ func TestSystemFlags(t *testing.T) {
 		"--rho 0.5 --network tandem:2":                                    {Load: 0.5, Network: &sim.Network{Routing: [][]float64{{0, 1}, {0, 0}}}},
 		"--rho 0.5 --network 0,0.5/0.4,0 --entry 3,1 --arrivals erlang:3": {Load: 0.5, Network: &sim.Network{Entry: []float64{3, 1}, Routing: [][]float64{{0, 0.5}, {0.4, 0}}}, Arrivals: sim.Renewal{Gap: sim.Erlang{Stages: 3}}},
 	} {
-		if want.Servers, want.Policy = 4, (sim.SQ{Choices: 2}); want.Service == nil {
-			want.Service = sim.Exponential{}
-		}
+		want.Servers, want.Policy = 4, sim.SQ{Choices: 2}
 		if got := systemOf(t, "-N 4 "+line); !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, want %+v", line, got, want)
 		}
@@ -224,7 +220,7 @@ func TestRefusals(t *testing.T) {
 		"--graph file:absent.txt":          {"absent.txt"},
 		"--network 0,1/1,0":                {"--network", "leaves"},
 		"--entry 1":                        {"--network"},
-		"--buffer 2 --pool-size 3":         {"--buffer", "pool size"},
+		"--buffer 2 --pool-size 3":         {"--buffer", "--pool-size 3"},
 		"--confidence 0":                   {"--confidence"},
 		"--jobs 1000 --replications 50":    {"--replications"},
 	} {

@@ -1,6 +1,7 @@
 package simulatecmd
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -70,17 +71,18 @@ type report struct {
 }
 
 func (o *options) newInput(s *setup) input {
+	spec, sc := o.spec, s.scenario
 	in := input{
-		N: s.system.Servers, D: s.choices, Rho: s.system.Load, Replace: s.replace, Policy: o.policy, Options: map[string]string{},
-		Service: o.text("service"), Buffer: o.buffer, PoolSize: o.poolSize, Population: o.population,
-		ServiceTime: o.spec.Scale(), Unit: o.spec.Unit(), Seed: o.seed,
+		N: sc.Servers, D: s.Choices, Rho: s.System.Load, Replace: sc.Replace, Policy: sc.Policy, Options: map[string]string{},
+		Service: cmp.Or(spec.Text("service"), "exponential"), Buffer: spec.Buffer, PoolSize: spec.Concurrency, Population: spec.Population,
+		ServiceTime: spec.Scale(), Unit: spec.Unit(), Seed: spec.Seed(),
 	}
-	if o.population == 0 {
-		in.Arrivals = o.text("arrivals")
+	if spec.Population == 0 {
+		in.Arrivals = cmp.Or(spec.Text("arrivals"), "poisson")
 	}
-	for _, name := range slices.Concat(o.chosenPolicy().flags, []string{"network", "entry"}) {
-		if o.given(name) && name != "choices" && name != "replace" {
-			in.Options[name] = o.text(name)
+	for _, name := range slices.Concat(sc.PolicyParams(), []string{"network", "entry"}) {
+		if spec.Given(name) && name != "choices" && name != "replace" {
+			in.Options[name] = spec.Text(name)
 		}
 	}
 	return in
@@ -91,15 +93,15 @@ func (o *options) newReport(s *setup, res *sim.Result) *report {
 	r := &report{
 		Input: o.newInput(s),
 		Delay: scaled(res.Delay, unit), Wait: scaled(res.Wait, unit), WaitProbability: scaled(res.WaitProbability, 1),
-		JobsPerServer: scaled(res.QueueLength, 1/float64(max(1, o.poolSize))),
+		JobsPerServer: scaled(res.QueueLength, 1/float64(max(1, o.spec.Concurrency))),
 		LongestQueue:  scaled(res.LongestQueue, 1), PeakQueue: res.PeakQueue,
 		Loss: scaled(res.Loss, 1), Messages: scaled(res.Messages, 1),
 		Jobs: res.Jobs, Warmup: res.Warmup, Replications: res.Replications, Batches: res.Batches, Confidence: res.Confidence,
 		TooShort: res.TooShort, Stopped: res.Stopped,
-		Warnings: append(append([]string{}, s.warnings...), res.Warnings...),
-		setup:    s, shown: o.tail, lossy: o.buffer > 0 || o.blocking,
+		Warnings: append([]string{}, slices.Concat(s.scenario.Warnings, s.Warnings, res.Warnings)...),
+		setup:    s, shown: o.spec.Tail, lossy: o.spec.Lossy(),
 	}
-	canWait := !o.blocking && o.buffer != max(1, o.poolSize)
+	canWait := !o.spec.Blocking && o.spec.Buffer != max(1, o.spec.Concurrency)
 	r.warnIfRare(canWait, res.WaitProbability.Mean*(1-res.Loss.Mean), "waited")
 	r.warnIfRare(r.lossy, res.Loss.Mean, "were lost")
 	for _, p := range res.Percentiles {

@@ -37,7 +37,7 @@ func (r *report) system() string {
 	if in.PoolSize > 1 {
 		text = counted(int64(in.N), "pool") + " of " + counted(int64(in.PoolSize), "server")
 	}
-	if network := r.setup.system.Network; network != nil {
+	if network := r.setup.System.Network; network != nil {
 		text = counted(int64(len(network.Routing)), "bank") + " of " + text + ", the busiest"
 	}
 	if in.Population > 0 {
@@ -55,7 +55,7 @@ func (r *report) system() string {
 func (r *report) writeText(w io.Writer) error {
 	var b strings.Builder
 	b.WriteString(output.Paragraph("System: ", r.system()))
-	b.WriteString(output.Paragraph("Policy: ", r.setup.policy))
+	b.WriteString(output.Paragraph("Policy: ", r.setup.Policy))
 	b.WriteString(output.Paragraph("Run:    ", fmt.Sprintf("%s, %s, warm-up %s each, seed %d",
 		counted(r.Jobs, "job"), counted(int64(r.Replications), "replication"), output.Count(r.Warmup), r.Input.Seed)))
 	fmt.Fprintf(&b, "\nEstimates with %s%% confidence intervals (not bounds)\n", output.Short(100*r.Confidence, 10))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/figure"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
@@ -35,8 +36,8 @@ func (o *plotOptions) addFlags(cmd *cobra.Command) {
 	pick := func(flag value.Flag, chosen *int) {
 		*chosen = none
 		flag.Func(cmd, "", func(text string) error {
-			name, _ := param.Lookup(text)
-			if *chosen = slices.IndexFunc(variables[:], func(v variable) bool { return v.flag.Name == name }); *chosen == none {
+			p := param.Lookup(text)
+			if *chosen = slices.IndexFunc(variables[:], func(v variable) bool { return p != nil && v.flag.Name == p.Name }); *chosen == none {
 				return errors.New("must be rho, N, d or T")
 			}
 			return nil
@@ -51,6 +52,7 @@ func (o *plotOptions) addFlags(cmd *cobra.Command) {
 		o.yMax, err = value.Positive(text)
 		return err
 	})
+	cli.Group(cmd, "Plot", "against", "overlay", "log-x", "log-y", "y-max")
 	o.autoLogX = func() bool { return !cmd.Flags().Changed("log-x") }
 }
 

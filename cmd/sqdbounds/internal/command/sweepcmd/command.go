@@ -35,7 +35,7 @@ type options struct {
 	spec         param.Spec
 	lists        [variableCount][]float64
 	paired, cold bool
-	simulation   simulation
+	simulate     bool
 	plot         plotOptions
 }
 
@@ -55,11 +55,16 @@ func New() *cobra.Command {
 			return err
 		})
 	}
+	cli.Group(cmd, "Lists", "servers", "choices", "threshold", "rho")
 	cmd.Flags().BoolVar(&o.paired, "paired", false, "take the lists of -N, -d and -T in step, not in all combinations")
-	o.spec.AddFlags(cmd, param.SystemFlags("servers", "choices", "rho")...)
-	o.spec.AddFlags(cmd, param.SolveFlags("threshold")...)
+	cli.Group(cmd, "Lists", "paired")
+	o.spec.AddSystemFlags(cmd, "servers", "choices", "rho")
+	o.spec.AddFlags(cmd, append(param.Names(param.Results, param.Effort), "solver")...)
 	cmd.Flags().BoolVar(&o.cold, "no-warm-start", false, `solve each load afresh, to get the very digits of "bounds"`)
-	o.simulation.addFlags(cmd)
+	cli.Group(cmd, string(param.Effort), "no-warm-start", "solver")
+	cmd.Flags().BoolVar(&o.simulate, "simulate", false, "add a simulated mean, with its 95% confidence interval, to each point")
+	cli.Group(cmd, string(param.Simulating), "simulate")
+	o.spec.AddFlags(cmd, param.Names(param.Simulating)...)
 	o.AddFlags(cmd)
 	o.plot.addFlags(cmd)
 	return cmd
@@ -73,15 +78,18 @@ func (o *options) run(cmd *cobra.Command) error {
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	plan := runner.Plan{Total: g.size(), Layout: runner.NewLayout(cmd, o.spec)}
-	if err := needs(cmd, "simulate", o.simulation.on, "jobs", "seed"); err != nil {
+	plan := runner.Plan{Total: g.size(), Layout: runner.NewLayout(o.spec)}
+	plan.Layout.Given["threshold"] = o.lists[threshold] != nil
+	variant := ""
+	if err := needs(cmd, "simulate", o.simulate, "jobs", "seed"); err != nil {
 		return err
 	}
 	if err := needs(cmd, "plot", o.Plot != "", "against", "overlay", "log-x", "log-y", "y-max"); err != nil {
 		return err
 	}
-	if o.simulation.on {
-		plan.Simulate, plan.Layout.Simulated = o.simulation.run, true
+	if o.simulate {
+		plan.Simulate, plan.Layout.Simulated = simulate, true
+		variant = fmt.Sprintf("simulate jobs=%d seed=%d", o.spec.Jobs, o.spec.Seed())
 	}
 	if o.Plot != "" {
 		chart, err := newChart(g, o.plot)
@@ -94,7 +102,7 @@ func (o *options) run(cmd *cobra.Command) error {
 	if o.cold || o.spec.NoRefine {
 		chainLength = 1
 	}
-	plan.Next = g.chains(chainLength, o.simulation.variant())
+	plan.Next = g.chains(chainLength, variant)
 	if g.overloaded > 0 {
 		fmt.Fprintf(cmd.ErrOrStderr(), "sqdbounds: note: pools too small for --arrival-rate are left out (%d)\n", g.overloaded)
 	}

@@ -46,10 +46,6 @@ func newGrid(spec param.Spec, lists [variableCount][]float64, paired bool) (*gri
 	if count > maxPoints {
 		return nil, fmt.Errorf("the lists make %s points, and a sweep has at most %s", output.Short(count, 7), output.Count(maxPoints))
 	}
-	replace, err := spec.WithReplacement()
-	if err != nil {
-		return nil, err
-	}
 
 	g := &grid{spec: spec, loads: lists[load]}
 	var refusal error
@@ -67,9 +63,9 @@ func newGrid(spec param.Spec, lists [variableCount][]float64, paired bool) (*gri
 			g.combinations = append(g.combinations, p)
 		case paired:
 			return nil, err
-		case p[choices] > p[servers] && !replace:
+		case errors.Is(err, param.ErrTooManyChoices):
 			g.tooFew, refusal = g.tooFew+1, err
-		case spec.Offered().Float() >= p[servers]:
+		case errors.Is(err, param.ErrOverloaded):
 			g.overloaded, refusal = g.overloaded+1, err
 		default:
 			return nil, err
@@ -96,7 +92,11 @@ func (g *grid) resolve(p point) (*param.Scenario, error) {
 	if p[choices] == allServers {
 		spec.Choices = spec.Servers
 	}
-	return spec.Resolve()
+	sc, err := spec.Resolve()
+	if err == nil {
+		_, _, err = sc.Engine()
+	}
+	return sc, err
 }
 
 // chains returns a function that yields the jobs, up to length loads at a time.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/validate"
 )
@@ -35,6 +36,7 @@ const examples = `  # The quick suite
 type suite func(context.Context, *validate.Options) (*validate.Report, error)
 
 type options struct {
+	spec param.Spec
 	validate.Options
 	seed   int64
 	quiet  bool
@@ -68,6 +70,7 @@ func newCommand(run suite) *cobra.Command {
 	group.Complete(cmd, validate.Groups()...)
 	value.Flag{Name: "seed", Usage: "`number` that selects the random numbers"}.Int64(cmd, &o.seed, 0, math.MaxInt64)
 	cmd.Flags().BoolVar(&o.quiet, "quiet", false, "list only the checks that fail")
+	o.spec.AddFlags(cmd, "timeout")
 	output.FormatFlag(cmd, &o.format)
 	return cmd
 }
@@ -79,7 +82,9 @@ func (o *options) run(cmd *cobra.Command, run suite) error {
 	progress.Describe("checking")
 	o.Seed = uint64(o.seed)
 	o.Progress = func(done, total int) { progress.Set(int64(steps * done / total)) }
-	report, stopped := run(cmd.Context(), &o.Options)
+	ctx, cancel := o.spec.WithTimeout(cmd.Context())
+	defer cancel()
+	report, stopped := run(ctx, &o.Options)
 	progress.Close()
 	if report == nil {
 		return stopped
@@ -88,7 +93,7 @@ func (o *options) run(cmd *cobra.Command, run suite) error {
 		return err
 	}
 	switch {
-	case stopped != nil && cmd.Context().Err() != nil:
+	case stopped != nil && ctx.Err() != nil:
 		return errors.New("stopped before all the checks had run")
 	case stopped != nil:
 		return stopped

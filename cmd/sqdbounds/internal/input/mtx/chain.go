@@ -11,6 +11,7 @@ import (
 
 	"github.com/james-bowman/sparse"
 
+	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
 
@@ -31,10 +32,10 @@ func blocksOf(c *qbd.Chain) []block {
 }
 
 // ChainFiles returns the six files of c in dir, for Save.
-func ChainFiles(dir string, c qbd.Chain) []File {
-	var files []File
+func ChainFiles(dir string, c qbd.Chain) []atomicfile.File {
+	var files []atomicfile.File
 	for _, b := range blocksOf(&c) {
-		files = append(files, File{filepath.Join(dir, b.name+".mtx"), func(w io.Writer) error {
+		files = append(files, atomicfile.File{Path: filepath.Join(dir, b.name+".mtx"), Write: func(w io.Writer) error {
 			return Write(w, b.name+": "+b.role, *b.matrix)
 		}})
 	}

@@ -3,7 +3,6 @@ package mtx
 import (
 	"bytes"
 	"errors"
-	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -14,6 +13,7 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/internal/textin"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
@@ -133,7 +133,7 @@ func TestChainRoundTrip(t *testing.T) {
 	want := qbd.Chain{R00: one(1), R01: one(2), R10: one(3), A0: one(4), A1: one(5), A2: one(6)}
 	parent := t.TempDir()
 	dir := filepath.Join(parent, "lower")
-	if err := Save(ChainFiles(dir, want)...); err != nil {
+	if err := atomicfile.Save(ChainFiles(dir, want)...); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.Rename(filepath.Join(dir, "A1.mtx"), filepath.Join(dir, "a1.MTX")); err != nil {
@@ -160,28 +160,6 @@ func TestChainRoundTrip(t *testing.T) {
 	refused(dir, "keep one")
 	os.Remove(paths["A0"])
 	refused(dir, "has no R10.mtx;")
-}
-
-func TestFailedSaveChangesNothing(t *testing.T) {
-	dir := t.TempDir()
-	old := filepath.Join(dir, "old")
-	text := func(s string) func(io.Writer) error {
-		return func(w io.Writer) error { _, err := io.WriteString(w, s); return err }
-	}
-	if err := Save(File{old, text("kept")}); err != nil {
-		t.Fatal(err)
-	}
-	for _, last := range []File{
-		{filepath.Join(dir, "full"), func(io.Writer) error { return errors.New("disk full") }},
-		{dir, text("a directory")},
-		{filepath.Join(old, "below a file"), text("")},
-	} {
-		err := Save(File{old, text("lost")}, File{filepath.Join(dir, "new", "deep", "file"), text("")}, last)
-		content, _ := os.ReadFile(old)
-		if listing, _ := os.ReadDir(dir); err == nil || string(content) != "kept" || len(listing) != 1 {
-			t.Errorf("%s: error %v, content %q, files %v", last.Path, err, content, listing)
-		}
-	}
 }
 
 // Any text is refused with its place, or is a matrix that survives being written.

@@ -2,7 +2,6 @@ package figure
 
 import (
 	"bytes"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +14,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 )
 
 const pngDPI = 150
@@ -30,21 +31,15 @@ func CheckPath(path string) error {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return fmt.Errorf("cannot plot to %q: it is a directory", path)
 	}
-	file, err := createBeside(path)
+	file, err := os.CreateTemp(filepath.Dir(path), ".plot-")
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot plot to %q: %w", path, err)
 	}
 	file.Close()
 	return os.Remove(file.Name())
-}
-
-func createBeside(path string) (*os.File, error) {
-	name := filepath.Join(filepath.Dir(path), ".plot-"+rand.Text())
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, fmt.Errorf("cannot plot to %q: %w", path, cause.Err)
-	}
-	return file, err
 }
 
 // Save writes the figure in the format that path's extension names. A file that
@@ -57,21 +52,10 @@ func (f Figure) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	file, err := createBeside(path)
-	if err != nil {
+	return atomicfile.Save(atomicfile.File{Path: path, Write: func(w io.Writer) error {
+		_, err := w.Write(data)
 		return err
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		os.Remove(file.Name())
-	}
-	return err
+	}})
 }
 
 func (f Figure) render(ext string) ([]byte, error) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
 // Columns is a layout for CSV. The columns are the same for every record, but
@@ -14,6 +15,19 @@ import (
 type Columns struct {
 	Percentiles []float64
 	Tail        int
+	// Echoed are the parameters of Input.Used that get a column.
+	Echoed []*param.Param
+}
+
+// NewColumns returns the layout that holds the record of spec.
+func NewColumns(spec param.Spec) Columns {
+	c := Columns{Percentiles: slices.Clone(spec.Percentiles), Tail: spec.Tail}
+	for _, p := range param.Table {
+		if p.Echoed() && spec.Uses(p.Name) {
+			c.Echoed = append(c.Echoed, p)
+		}
+	}
+	return c
 }
 
 type column struct {
@@ -40,7 +54,11 @@ func (c Columns) Row(r *Record) []string {
 }
 
 func (c Columns) list() []column {
-	list := slices.Concat(inputColumns, delayColumns)
+	list := slices.Clone(inputColumns)
+	for _, p := range c.Echoed {
+		list = append(list, column{p.JSONKey(), func(r *Record) string { return r.Input.Text(p.Name) }})
+	}
+	list = append(list, delayColumns...)
 	for _, p := range c.Percentiles {
 		list = append(list, pair("p"+output.Cell(p), func(r *Record) *Interval { return r.percentile(p) })...)
 	}

@@ -1,7 +1,9 @@
 package record
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
@@ -21,15 +23,50 @@ type Input struct {
 	Unit        string  `json:"unit"`
 	ArrivalRate float64 `json:"arrival_rate,omitempty"` // for each second
 	Tolerance   float64 `json:"tol,omitempty"`
+	// Used is the rest of the system. JSON has each part under its parameter's key.
+	Used []Setting `json:"-"`
+}
+
+// Setting is a parameter with its value.
+type Setting struct {
+	*param.Param
+	Text string
+}
+
+// MarshalJSON implements json.Marshaler.
+func (in Input) MarshalJSON() ([]byte, error) {
+	type fixed Input
+	var b bytes.Buffer
+	encoder := output.Lines(&b)
+	if err := encoder.Encode(fixed(in)); err != nil {
+		return nil, err
+	}
+	b.Truncate(b.Len() - len("}\n"))
+	for _, s := range in.Used {
+		if fmt.Fprintf(&b, ",%q:", s.JSONKey()); s.Kind == param.Whole || s.Kind == param.Switch {
+			b.WriteString(s.Text)
+		} else {
+			_ = encoder.Encode(s.Text) // a string, into a buffer
+		}
+	}
+	return append(b.Bytes(), '}'), nil
+}
+
+// Text returns the value of a parameter in Used, or "".
+func (in Input) Text(name string) string {
+	if i := slices.IndexFunc(in.Used, func(s Setting) bool { return s.Name == name }); i >= 0 {
+		return in.Used[i].Text
+	}
+	return ""
 }
 
 const poisson = "poisson"
 
 // NewInput describes sc.
 func NewInput(sc *param.Scenario) Input {
-	spec, sys := sc.Spec, sc.System
+	spec := sc.Spec
 	in := Input{
-		N: sys.Servers, D: sys.Choices, Rho: sys.Load, Replace: sys.Replace,
+		N: sc.Servers, D: sc.Choices, Rho: sc.Load.Float(), Replace: sc.Replace,
 		Fraction:    1,
 		Arrivals:    poisson,
 		ServiceTime: spec.Scale(),
@@ -40,8 +77,17 @@ func NewInput(sc *param.Scenario) Input {
 	if spec.Fraction != nil {
 		in.Fraction = spec.Fraction.Float()
 	}
-	if !sys.Arrivals.IsPoisson() {
+	switch {
+	case spec.IsPoisson():
+	case spec.Arrivals == nil:
+		in.Arrivals, in.Process = spec.Text("arrivals"), spec.Text("arrivals")+" arrivals"
+	default:
 		in.Arrivals, in.Process = spec.Arrivals.Spec, spec.Arrivals.Description
+	}
+	for _, p := range param.Table {
+		if p.Echoed() && spec.Uses(p.Name) {
+			in.Used = append(in.Used, Setting{p, spec.Text(p.Name)})
+		}
 	}
 	if spec.Balancer != nil {
 		in.Balancer = spec.Balancer.Name

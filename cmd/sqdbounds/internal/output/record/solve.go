@@ -11,11 +11,16 @@ import (
 )
 
 // Solve brackets sc. If ctx or the scenario's timeout ends first, the record
-// holds the best bracket so far.
-func Solve(ctx context.Context, sc *param.Scenario) (*Record, error) {
+// holds the best bracket so far. The caller may adjust the settings.
+func Solve(ctx context.Context, sc *param.Scenario, adjust func(*bounds.Settings)) (*Record, error) {
+	sys, settings, err := sc.Engine()
+	if err != nil {
+		return nil, err
+	}
+	adjust(settings)
 	ctx, cancel := sc.Spec.WithTimeout(ctx)
 	defer cancel()
-	result, err := bounds.Solve(ctx, sc.System, &sc.Settings)
+	result, err := bounds.Solve(ctx, sys, settings)
 	if err != nil {
 		return nil, param.Explain(err)
 	}
@@ -39,7 +44,7 @@ func New(sc *param.Scenario, result *bounds.Result) *Record {
 		Threshold:     newThreshold(result.Threshold, scale),
 		Status:        result.Status.String(),
 		Shapes:        result.Shapes,
-		Warnings:      append([]string{}, slices.Concat(sc.Warnings, result.Warnings)...),
+		Warnings:      append([]string{}, slices.Concat(sc.Warnings, sc.FitWarnings(), result.Warnings)...),
 	}
 	for _, p := range result.Percentiles {
 		r.Percentiles = append(r.Percentiles, Percentile{p.P, Scale(p.Delay, scale)})
@@ -54,7 +59,7 @@ func New(sc *param.Scenario, result *bounds.Result) *Record {
 	if sc.Spec.Arrivals != nil {
 		r.Fit = sc.Spec.Arrivals.Fit
 	}
-	r.addEstimates(sc.System, scale.Float())
+	r.addEstimates(*sc)
 	return r
 }
 

@@ -1,4 +1,5 @@
-package mtx
+// Package atomicfile replaces files only by whole new ones.
+package atomicfile
 
 import (
 	"errors"
@@ -10,7 +11,7 @@ import (
 	"slices"
 )
 
-// File is a file to be saved. It need not be a matrix.
+// File is a file to be saved.
 type File struct {
 	Path  string
 	Write func(io.Writer) error
@@ -18,7 +19,7 @@ type File struct {
 
 // Save writes files, making their directories as needed. It puts them in place
 // only once all are complete, so a failure to write leaves the old ones as they
-// were, and never a mixture of two chains.
+// were, and never a mixture of old and new.
 func Save(files ...File) (err error) {
 	var made, drafts, targets []string
 	defer func() {

@@ -1,19 +1,33 @@
-package simulatecmd
+package param
 
 import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 const lawNames = "exponential, constant, erlang:K, h2:SCV or pareto:SHAPE"
 
+// LooksLikeLaw reports whether text is meant as a law, rightly spelt or not, and
+// not as the name of a service.
+func LooksLikeLaw(text string) bool {
+	name, argument, _ := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
+	names := []string{"exp", "exponential", "constant", "deterministic", "erlang", "h2", "hyperexponential", "pareto", "lognormal", "gamma", "weibull", "samples"}
+	// After a name, such as api:8080, a whole number of two digits or more is a port.
+	return slices.Contains(names, name) || argument != "" && (cli.Nearest(name, names) != "" || !port.MatchString(argument) && strings.ContainsAny(argument[:1], "0123456789."))
+}
+
+var port = regexp.MustCompile(`^\d{2,5}$`)
+
 func parseLaw(text string) (sim.Law, error) {
-	name, argument, hasArgument := strings.Cut(strings.ToLower(text), ":")
+	name, argument, hasArgument := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
 	switch {
 	case !hasArgument && (name == "exponential" || name == "exp"):
 		return sim.Exponential{}, nil
@@ -39,8 +53,9 @@ func parseLaw(text string) (sim.Law, error) {
 }
 
 // parseChoices reads a number, or a function of n that is rounded down to at least 1.
+// While n is 0, and so not known, a function gives 0.
 func parseChoices(text string, n int) (int, error) {
-	rounded := func(x float64) int { return max(1, int(value.Tidy(x)*(1+1e-12))) }
+	rounded := func(x float64) int { return min(n, int(max(1, value.Tidy(x)*(1+1e-12)))) }
 	rule := strings.NewReplacer("(", "", ")", "", " ", "").Replace(strings.ToLower(text))
 	switch rule {
 	case "log", "logn", "ln", "lnn":
@@ -52,13 +67,13 @@ func parseChoices(text string, n int) (int, error) {
 	}
 	exponent, isPower := strings.CutPrefix(rule, "n^")
 	if !isPower {
-		d, err := value.Int(text, 1, sim.MaxServers)
+		d, err := value.Int(text, 1, MaxChoices)
 		if err != nil {
 			err = fmt.Errorf("%w, or one of log, sqrt, N and N^POWER", err)
 		}
 		return d, err
 	}
-	parts, err := parseList(exponent, "/", value.Positive)
+	parts, err := listOf("/", value.Positive)(exponent)
 	if err == nil && len(parts) == 2 {
 		parts = []float64{parts[0] / parts[1]}
 	}
@@ -68,35 +83,46 @@ func parseChoices(text string, n int) (int, error) {
 	return rounded(math.Pow(float64(n), parts[0])), nil
 }
 
-func parseList[T int | float64 | []float64](text, separator string, parse func(string) (T, error)) ([]T, error) {
-	var list []T
-	for word := range strings.SplitSeq(text, separator) {
-		x, err := parse(strings.TrimSpace(word))
-		if err != nil {
-			return nil, err
+func listOf[T any](separator string, parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(text string) (list []T, _ error) {
+		for word := range strings.SplitSeq(text, separator) {
+			x, err := parse(strings.TrimSpace(word))
+			if err != nil {
+				return nil, err
+			}
+			list = append(list, x)
 		}
-		list = append(list, x)
+		return list, nil
 	}
-	return list, nil
 }
 
-// parseNumber reads a number that may be written as a percentage.
-func parseNumber(text string) (float64, error) {
-	digits, percent := strings.CutSuffix(text, "%")
-	x, err := value.Float(strings.TrimSpace(digits))
-	if percent {
-		x = value.Tidy(x / 100)
+// parseNumbers reads numbers that may be written as percentages.
+var parseNumbers = listOf(",", func(text string) (float64, error) {
+	n, err := value.Ratio(text)
+	return n.Float(), err
+})
+
+// parseDispatchers reads a count or a list of shares, and returns shares.
+func parseDispatchers(text string) ([]float64, error) {
+	if strings.Contains(text, ",") {
+		return parseNumbers(text)
 	}
-	return x, err
+	count, err := value.Int(text, 1, sim.MaxServers)
+	return slices.Repeat([]float64{1}, count), err
 }
 
-func parseNumbers(text string) ([]float64, error) { return parseList(text, ",", parseNumber) }
+func (s Spec) dispatcherShares() []float64 {
+	if s.Dispatchers == nil {
+		return []float64{1}
+	}
+	return s.Dispatchers
+}
 
 // parseRouting reads "tandem:K", or rows of probabilities between slashes or semicolons.
 func parseRouting(text string) ([][]float64, error) {
 	count, isTandem := strings.CutPrefix(strings.ToLower(text), "tandem:")
 	if !isTandem {
-		rows, err := parseList(strings.ReplaceAll(text, ";", "/"), "/", parseNumbers)
+		rows, err := listOf("/", parseNumbers)(strings.ReplaceAll(text, ";", "/"))
 		if err != nil {
 			err = errors.New("must be tandem:K, or rows of probabilities such as 0,0.5/0.4,0")
 		}
@@ -113,31 +139,4 @@ func parseRouting(text string) ([][]float64, error) {
 		}
 	}
 	return rows, nil
-}
-
-var errNeedsServiceTime = errors.New("has a unit, so it needs --service-time; a bare number is in service times")
-
-// time reads a flag as a number of service times, or as a time with its unit.
-func (o *options) time(name string) (float64, error) {
-	if _, err := value.Float(o.text(name)); err == nil {
-		x, err := value.Positive(o.text(name))
-		return x, o.bad(name, err)
-	}
-	t, err := value.ParseTime(o.text(name))
-	if err == nil && !o.given("service-time") {
-		err = errNeedsServiceTime
-	}
-	return value.Tidy(t.Seconds() / o.spec.ServiceTime.Seconds()), o.bad(name, err)
-}
-
-// rate reads a flag as a number for each service time, or as a rate with its unit.
-func (o *options) rate(name string) (float64, error) {
-	if x, err := value.Float(o.text(name)); err == nil {
-		return x, nil
-	}
-	rate, err := value.ParseRate(o.text(name))
-	if err == nil && !o.given("service-time") {
-		err = errNeedsServiceTime
-	}
-	return rate.PerSecond.Mul(o.spec.ServiceTime.In("s")).Float(), o.bad(name, err)
 }

@@ -1,0 +1,94 @@
+package param
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sqdbounds/sqdbounds/bounds"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+)
+
+// provable is what Engine honours.
+var provable = []string{"servers", "service-time", "rho", "arrival-rate", "arrivals", "choices", "replace", "balancer", "fraction", "policy"}
+
+// Provable reports whether the engine honours some values of p.
+func (p *Param) Provable() bool { return slices.Contains(provable, p.Name) }
+
+// Engine converts sc for package bounds. Each number is computed exactly and
+// rounded once. If only the simulator models sc, the error is ErrUnprovable.
+func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
+	s := sc.Spec
+	sys := bounds.System{Servers: sc.Servers, Choices: sc.Choices, Load: sc.Load.Float(), Replace: sc.Replace, RandomShare: s.RandomShare()}
+	if s.Arrivals != nil {
+		sys.Arrivals = s.Arrivals.Arrivals
+	}
+	settings := &bounds.Settings{
+		Tolerance: s.Tolerance, Budget: s.Budget, MaxMemory: s.Memory(1), NoRefine: s.NoRefine,
+		Threshold: s.Threshold, Solver: s.Solver, Percentiles: s.Percentiles,
+	}
+	if s.Tail > 0 {
+		settings.TailLength = s.Tail + 1
+	}
+	return sys, settings, cmp.Or(sc.checkProvable(), s.checkChains(), Explain(sys.Validate()))
+}
+
+func (sc *Scenario) checkProvable() error {
+	switch s := sc.Spec; {
+	case sc.Policy != "sqd" && sc.Policy != "random" && sc.Policy != "jsq":
+		return s.Bad(s.firstGiven("policy", "graph"), ErrUnprovable)
+	case s.Arrivals == nil && s.gaps != nil:
+		return s.Bad("arrivals", fmt.Errorf("%w, unlike a process of up to %d phases such as erlang:K", ErrUnprovable, bounds.MaxPhases))
+	default:
+		return s.only(provable, ErrUnprovable)
+	}
+}
+
+func (s Spec) checkChains() error {
+	switch {
+	case s.Given("threshold") && (s.Threshold < 1 || s.Threshold > MaxThreshold):
+		return s.Bad("threshold", fmt.Errorf("must be a whole number from 1 to %d", MaxThreshold))
+	case s.Solver != bounds.AutoSolver && s.Threshold == 0:
+		return s.Bad("solver", errors.New("applies to the chains at a fixed threshold, so it needs -T"))
+	}
+	return nil
+}
+
+// engineFields names the parameter behind each field of bounds.System and bounds.Settings.
+var engineFields = map[string]string{
+	"Servers": "servers", "Choices": "choices", "Load": "rho", "RandomShare": "fraction", "Arrivals": "arrivals",
+	"Tolerance": "tol", "Budget": "budget", "MaxMemory": "max-memory", "Threshold": "threshold",
+	"Solver": "solver", "Percentiles": "percentile", "TailLength": "tail",
+}
+
+// Explain rewords a refusal by package bounds in terms of flags, as bad input.
+// It returns any other error, and nil, unchanged.
+func Explain(err error) error {
+	if e, ok := errors.AsType[*bounds.InputError](err); ok {
+		name, flag := engineFields[e.Field], e.Field
+		if name != "" {
+			flag = Lookup(name).Flag()
+		}
+		return &Error{name, cli.BadValue(flag, e.Value, errors.New("must be "+e.Allowed))}
+	}
+	if e, ok := errors.AsType[*bounds.SizeError](err); ok {
+		return errorf("threshold", "%w", explainSize(e))
+	}
+	return err
+}
+
+func explainSize(e *bounds.SizeError) error {
+	need := "more than 1e308 bytes"
+	if !math.IsInf(e.Need, 0) {
+		need = output.Bytes(e.Need)
+	}
+	fits := "no threshold fits"
+	if e.LargestThreshold > 0 {
+		fits = fmt.Sprintf("-T %d is the largest that fits", e.LargestThreshold)
+	}
+	return fmt.Errorf("-T %d: with -N %d the chains need %s, and --max-memory is %s; %s, and without -T any N works",
+		e.Threshold, e.Servers, need, output.Bytes(float64(e.Limit)), fits)
+}

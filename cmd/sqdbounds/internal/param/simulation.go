@@ -1,0 +1,100 @@
+package param
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
+	"github.com/sqdbounds/sqdbounds/validate/sim"
+)
+
+// simulated is what Simulation honours, beside the parameters of the policy.
+var simulated = []string{"servers", "concurrency", "buffer", "service-time", "service", "rho", "arrival-rate", "arrivals", "population", "policy", "network", "entry"}
+
+// Simulation is a scenario as the simulator takes it.
+type Simulation struct {
+	System sim.System
+	// Settings hold --jobs, --seed and --percentile. The caller adds the rest.
+	Settings sim.Settings
+	// Policy is the policy in words, and Choices its d, or 0 if it has none.
+	Policy  string
+	Choices int
+	// Warnings are whole sentences, beyond those of the Scenario.
+	Warnings []string
+
+	spec    Spec
+	replace bool
+}
+
+// Simulation converts sc for the simulator. It ignores the settings of the engine.
+func (sc *Scenario) Simulation() (*Simulation, error) {
+	s, chosen := sc.Spec, findPolicy(sc.Policy)
+	if err := s.only(slices.Concat(simulated, chosen.params), errors.New("the simulator does not model this")); err != nil {
+		return nil, err
+	}
+	m := &Simulation{
+		System: sim.System{
+			Servers: sc.Servers, Load: sc.Load.Float(), Service: s.Service, Arrivals: s.simulatedArrivals(),
+			Buffer: s.Buffer, PoolSize: s.Concurrency, Population: s.Population,
+		},
+		Settings: sim.Settings{Jobs: s.Jobs, Seed: uint64(s.Seed()), Percentiles: s.Percentiles},
+		Policy:   chosen.summary, spec: s, replace: sc.Replace,
+	}
+	if chosen.takes("choices") {
+		m.Choices = sc.Choices
+	}
+	if s.network != nil {
+		m.System.Network = &sim.Network{Routing: s.network, Entry: s.entry}
+	}
+	var err error
+	if m.System.Policy, err = chosen.build(s, m); err != nil {
+		return nil, err
+	}
+	return m, m.Explain(m.System.Validate())
+}
+
+// Run simulates m, and explains a refusal.
+func (m *Simulation) Run(ctx context.Context) (*sim.Result, error) {
+	result, err := sim.Run(ctx, m.System, &m.Settings)
+	return result, m.Explain(err)
+}
+
+// simFields gives, for a field of package sim, the parameters that may have set it.
+var simFields = map[string][]string{
+	"Servers": {"servers"}, "Load": {"arrival-rate", "rho"}, "Buffer": {"buffer"}, "PoolSize": {"concurrency"},
+	"Network.Routing": {"network"}, "Network.Entry": {"entry"}, "Graph": {"graph"},
+	"SQ.Choices": {"choices"}, "AwareSQ.Choices": {"choices"}, "Redundancy.Choices": {"choices"}, "Stale.Choices": {"choices"},
+	"Left.Groups": {"groups"}, "Left.Period": {"period"}, "Stale.Period": {"period"}, "SparseFeedback.Rate": {"update-rate"},
+	"JIQ.Shares": {"dispatchers"}, "JIQ.TokenShares": {"token-shares"}, "JIQ.ExchangeRate": {"exchange-rate"},
+	"MAP": {"arrivals"}, "Trace.Gaps": {"arrivals"}, "RelativeError": {"tol"},
+}
+
+// Explain rewords an error of package sim in terms of the flags.
+func (m *Simulation) Explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if input, ok := errors.AsType[*sim.InputError](err); ok {
+		switch name := m.spec.firstGiven(simFields[input.Field]...); name {
+		case "":
+			return cli.BadInput(plain{err})
+		case "arrival-rate":
+			return m.spec.Bad(name, fmt.Errorf("gives the load %s, which must be %s", input.Value, input.Allowed))
+		default:
+			return m.spec.Bad(name, errors.New("must be "+input.Allowed))
+		}
+	}
+	if _, ok := errors.AsType[*sim.ConflictError](err); ok {
+		return cli.BadInput(plain{err})
+	}
+	return plain{err}
+}
+
+// plain is an error of package sim without that package's name.
+type plain struct{ error }
+
+func (p plain) Error() string { return strings.TrimPrefix(p.error.Error(), "sim: ") }
+func (p plain) Unwrap() error { return p.error }
