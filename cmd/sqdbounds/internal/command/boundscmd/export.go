@@ -11,10 +11,10 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
+	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 // export writes the blocks and the states of both chains of -T under dir.
@@ -43,8 +43,11 @@ func export(dir string, sc *param.Scenario) error {
 }
 
 func chainFiles(dir string, c *bounds.Chain) []atomicfile.File {
-	states := atomicfile.File{Path: filepath.Join(dir, "states.csv"), Write: func(w io.Writer) error { return writeStates(w, c) }}
-	return append(mtx.ChainFiles(dir, c.Blocks), states)
+	files := []atomicfile.File{{Path: filepath.Join(dir, "states.csv"), Write: func(w io.Writer) error { return writeStates(w, c) }}}
+	for name, write := range mtx.ChainFiles(c.Blocks) {
+		files = append(files, atomicfile.File{Path: filepath.Join(dir, name), Write: write})
+	}
+	return files
 }
 
 // writeStates lists the states of a level, numbered from 1 like the blocks' rows.

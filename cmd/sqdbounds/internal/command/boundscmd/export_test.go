@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
 	"github.com/sqdbounds/sqdbounds/qbd"
+	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 // A reader who has only the files gets the printed delays back.

@@ -10,12 +10,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
+	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 const long = `Solve a quasi-birth-death process, in continuous or discrete time.
@@ -167,6 +167,9 @@ func (o *options) solve(cmd *cobra.Command, dir string) (*qbd.Result, error) {
 	defer limits.LimitMemory(1)()
 	progress.Describe("reading")
 	chain, paths, err := mtx.ReadChain(dir, o.settings.MaxMemory)
+	if errors.Is(err, mtx.ErrTooLarge) {
+		err = fmt.Errorf("%w; --max-memory sets it", err)
+	}
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}

@@ -16,9 +16,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
-	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
+	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 const butools = "testdata/butools"
@@ -37,7 +36,7 @@ func solveJSON(t *testing.T, line string) (r report) {
 func saved(t *testing.T, b ...table) string {
 	dir := t.TempDir()
 	chain := qbd.Chain{R00: qbd.Block(b[0]), R01: qbd.Block(b[1]), R10: qbd.Block(b[2]), A0: qbd.Block(b[3]), A1: qbd.Block(b[4]), A2: qbd.Block(b[5])}
-	if err := atomicfile.Save(mtx.ChainFiles(dir, chain)...); err != nil {
+	if err := mtx.WriteChain(dir, chain); err != nil {
 		t.Fatal(err)
 	}
 	return dir

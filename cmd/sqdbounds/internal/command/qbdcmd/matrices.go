@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
 	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
+	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 // part is a matrix or a row vector of a solution.
@@ -43,7 +43,7 @@ func solutionFiles(dir string, res *qbd.Result) []atomicfile.File {
 			if res.Estimate {
 				comment += " (an estimate, by the scalar shortcut)"
 			}
-			return mtx.WriteArray(w, comment, p.matrix)
+			return mtx.Write(w, comment, p.matrix)
 		}})
 	}
 	return files

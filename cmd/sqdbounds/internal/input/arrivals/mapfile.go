@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/mtx"
 	"github.com/sqdbounds/sqdbounds/internal/textin"
+	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 const (

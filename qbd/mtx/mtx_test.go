@@ -13,7 +13,6 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/internal/textin"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
@@ -23,11 +22,7 @@ type table = [][]float64
 const testMemory = 1 << 20
 
 func readText(text string) (*sparse.CSR, error) {
-	r, err := textin.NewReader(strings.NewReader(text), "A0.mtx", textin.Options{Lossy: true})
-	if err != nil {
-		return nil, err
-	}
-	return Read(r, testMemory)
+	return Read(strings.NewReader(text), "A0.mtx", testMemory)
 }
 
 func TestFilesWrittenBySciPy(t *testing.T) {
@@ -80,15 +75,15 @@ var badFiles = map[string]string{
 	"%%MatrixMarket matrix array real upper\n":                               `symmetry is "upper"`,
 	"%%MatrixMarket matrix array real symmetric\n2 3\n":                      "cannot be symmetric",
 	"%%MatrixMarket matrix array real general\n2 2\n1 2\n3 4\n":              "line 3: the line has 2 values",
-	"%%MatrixMarket matrix array real general\n4294967296 4294967296\n":      "--max-memory",
+	"%%MatrixMarket matrix array real general\n4294967296 4294967296\n":      "too large",
 	"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n": "line 4: there are entries on both sides",
 	"%%MatrixMarket matrix coordinate real skew-symmetric\n2 2 1\n1 1 1\n":   "no entry on its diagonal",
 	coordinateBanner + "\n":                                                  "before its size line",
 	coordinateBanner + "\n2 2\n":                                             "line 2: the size line has 2 values",
 	coordinateBanner + "\n0 2 0\n":                                           "at least one row",
 	coordinateBanner + "\n2 2 -1\n":                                          "entries is -1",
-	coordinateBanner + "\n1000000000000 2 0\n":                               "--max-memory",
-	coordinateBanner + "\n2 2 1000000000000\n":                               "--max-memory",
+	coordinateBanner + "\n1000000000000 2 0\n":                               "too large",
+	coordinateBanner + "\n2 2 1000000000000\n":                               "too large",
 	coordinateBanner + "\n2 2 2\n1 1 1\n":                                    "ends after 1 of its 2",
 	coordinateBanner + "\n2 2 1\n1 1 1\n2 2 1\n":                             "line 4: there are more entries",
 	coordinateBanner + "\n2 2 1\n0 1 1\n":                                    "line 3: row 0 is outside",
@@ -118,7 +113,7 @@ func TestEveryBitSurvives(t *testing.T) {
 	}
 	want := qbd.Block(rows)
 	var coordinate, array bytes.Buffer
-	if err := errors.Join(Write(&coordinate, "c", want), WriteArray(&array, "a", want)); err != nil {
+	if err := errors.Join(Write(&coordinate, "c", want), Write(&array, "two\nlines", want.ToDense())); err != nil {
 		t.Fatal(err)
 	}
 	for _, text := range []string{coordinate.String(), array.String()} {
@@ -133,7 +128,7 @@ func TestChainRoundTrip(t *testing.T) {
 	want := qbd.Chain{R00: one(1), R01: one(2), R10: one(3), A0: one(4), A1: one(5), A2: one(6)}
 	parent := t.TempDir()
 	dir := filepath.Join(parent, "lower")
-	if err := atomicfile.Save(ChainFiles(dir, want)...); err != nil {
+	if err := WriteChain(dir, want); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.Rename(filepath.Join(dir, "A1.mtx"), filepath.Join(dir, "a1.MTX")); err != nil {

@@ -1,5 +1,10 @@
-// Package mtx reads and writes Matrix Market files, one at a time or as the six
-// blocks of a chain.
+// Package mtx reads and writes Matrix Market files, one at a time or as the blocks of
+// a chain for package qbd.
+//
+// The reader takes the coordinate and the array format; a real, integer or pattern
+// field; and general, symmetric or skew-symmetric storage. Comments, blank lines, any
+// line ends, byte-order marks, UTF-16 and gzip are fine. An error names the file and
+// the line. What the writer writes reads back bit for bit.
 package mtx
 
 import (
@@ -11,6 +16,7 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/sqdbounds/sqdbounds/internal/textin"
+	"github.com/sqdbounds/sqdbounds/qbd"
 )
 
 type entry struct {
@@ -18,20 +24,29 @@ type entry struct {
 	value    float64
 }
 
-// ReadFile reads the matrix in the file at path.
+// ReadFile is Read for the file at path.
 func ReadFile(path string, maxMemory int64) (*sparse.CSR, error) {
 	r, err := textin.Open(path, textin.Options{Lossy: true})
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	return Read(r, maxMemory)
+	return read(r, maxMemory)
 }
 
-// Read returns the matrix that r holds, with sorted rows. Repeated entries add
-// up, and zeros are dropped. A size that a chain could not have within maxMemory
-// bytes is refused at the header. A fault in the content is a *textin.Error.
-func Read(r *textin.Reader, maxMemory int64) (*sparse.CSR, error) {
+// Read returns the matrix that in holds, with sorted rows; errors call it name.
+// Repeated entries add up, and zeros are dropped. A size that a chain could not have
+// within maxMemory bytes is refused at the header, with ErrTooLarge. A maxMemory of 0
+// stands for qbd.DefaultMaxMemory.
+func Read(in io.Reader, name string, maxMemory int64) (*sparse.CSR, error) {
+	r, err := textin.NewReader(in, name, textin.Options{Lossy: true})
+	if err != nil {
+		return nil, err
+	}
+	return read(r, maxMemory)
+}
+
+func read(r *textin.Reader, maxMemory int64) (*sparse.CSR, error) {
 	h, err := readBanner(r)
 	if err != nil {
 		return nil, err
@@ -40,7 +55,7 @@ func Read(r *textin.Reader, maxMemory int64) (*sparse.CSR, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := h.readSize(r, t, maxMemory); err != nil {
+	if err := h.readSize(r, t, cmp.Or(maxMemory, qbd.DefaultMaxMemory)); err != nil {
 		return nil, err
 	}
 	// The entries grow as they are read, since the header may promise too many.

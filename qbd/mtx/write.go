@@ -5,14 +5,23 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 )
 
-// Write writes a in the coordinate format, after a one-line comment. Each number
-// has the fewest digits that read back to the same bits.
-func Write(w io.Writer, comment string, a *sparse.CSR) error {
+// Write writes a after a comment: a *sparse.CSR in the coordinate format, and any other
+// matrix as an array. Each number has the fewest digits that read back to the same bits.
+func Write(w io.Writer, comment string, a mat.Matrix) error {
+	comment = strings.NewReplacer("\r\n", "\n% ", "\n", "\n% ", "\r", "\n% ").Replace(comment)
+	if a, ok := a.(*sparse.CSR); ok {
+		return writeCoordinates(w, comment, a)
+	}
+	return writeArray(w, comment, a)
+}
+
+func writeCoordinates(w io.Writer, comment string, a *sparse.CSR) error {
 	out := bufio.NewWriter(w)
 	rows, cols := a.Dims()
 	fmt.Fprintf(out, "%s\n%% %s\n%d %d %d\n", coordinateBanner, comment, rows, cols, a.NNZ())
@@ -24,8 +33,7 @@ func Write(w io.Writer, comment string, a *sparse.CSR) error {
 	return out.Flush()
 }
 
-// WriteArray is Write for the array format, which suits a dense matrix.
-func WriteArray(w io.Writer, comment string, a mat.Matrix) error {
+func writeArray(w io.Writer, comment string, a mat.Matrix) error {
 	out := bufio.NewWriter(w)
 	rows, cols := a.Dims()
 	fmt.Fprintf(out, "%%%%MatrixMarket matrix array real general\n%% %s\n%d %d\n", comment, rows, cols)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path/filepath"
 	"strings"
@@ -31,19 +32,32 @@ func blocksOf(c *qbd.Chain) []block {
 	}
 }
 
-// ChainFiles returns the six files of c in dir, for Save.
-func ChainFiles(dir string, c qbd.Chain) []atomicfile.File {
-	var files []atomicfile.File
-	for _, b := range blocksOf(&c) {
-		files = append(files, atomicfile.File{Path: filepath.Join(dir, b.name+".mtx"), Write: func(w io.Writer) error {
-			return Write(w, b.name+": "+b.role, *b.matrix)
-		}})
+// ChainFiles yields the name of the file for each block that c has, and a function
+// that writes it.
+func ChainFiles(c qbd.Chain) iter.Seq2[string, func(io.Writer) error] {
+	return func(yield func(string, func(io.Writer) error) bool) {
+		for _, b := range blocksOf(&c) {
+			write := func(w io.Writer) error { return Write(w, b.name+": "+b.role, *b.matrix) }
+			if *b.matrix != nil && !yield(b.name+".mtx", write) {
+				return
+			}
+		}
 	}
-	return files
 }
 
-// ReadChain reads the six blocks in dir, and returns each one's path by its
-// name. A file's name may be in any case, and may end in .gz.
+// WriteChain saves the blocks of c in dir, which it makes if need be. Old files are
+// replaced only once all new ones are written.
+func WriteChain(dir string, c qbd.Chain) error {
+	var files []atomicfile.File
+	for name, write := range ChainFiles(c) {
+		files = append(files, atomicfile.File{Path: filepath.Join(dir, name), Write: write})
+	}
+	return atomicfile.Save(files...)
+}
+
+// ReadChain reads the blocks R00.mtx to A2.mtx in dir, and returns each one's path by
+// its name, for [qbd.BlockError.Describe]. A file's name may be in any case, and may
+// end in .gz. maxMemory is as for Read.
 func ReadChain(dir string, maxMemory int64) (c qbd.Chain, paths map[string]string, err error) {
 	const wanted = "R00.mtx, R01.mtx, R10.mtx, A0.mtx, A1.mtx and A2.mtx"
 	if info, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {

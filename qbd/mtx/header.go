@@ -6,7 +6,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/internal/textin"
 )
 
@@ -14,6 +13,9 @@ const coordinateBanner = "%%MatrixMarket matrix coordinate real general"
 
 // What reading and checking a chain takes for each row and each entry of one block.
 const bytesPerRow, bytesPerEntry = 1024, 128
+
+// ErrTooLarge is the cause of the error for a matrix beyond the limit on memory.
+var ErrTooLarge = errors.New("too large")
 
 // header is what the banner and the size line say.
 type header struct {
@@ -115,8 +117,8 @@ func (h *header) readSize(r *textin.Reader, t *textin.Table, maxMemory int64) er
 		stored *= 2
 	}
 	if need := bytesPerRow*float64(max(h.rows, h.cols)) + bytesPerEntry*stored; need > float64(maxMemory) {
-		return t.Errorf("a %d×%d matrix with %.0f entries needs %s, but --max-memory is %s",
-			h.rows, h.cols, stored, output.Bytes(need), output.Bytes(float64(maxMemory)))
+		return t.Errorf("%w: a %d×%d matrix with %.0f entries needs %.4g MiB, but the limit is %.4g MiB",
+			ErrTooLarge, h.rows, h.cols, stored, need/(1<<20), float64(maxMemory)/(1<<20))
 	}
 	if h.array {
 		if h.entries = h.rows * h.cols; h.mirror != 0 {
