@@ -3,15 +3,19 @@ package main
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
 )
+
+var update = flag.Bool("update", false, "write the output of the examples into the README and the docs")
 
 // TestDocs runs the console blocks of the README and the docs. Each page runs
 // in order in an empty directory, and may use:
@@ -20,7 +24,10 @@ import (
 //	$ echo $?                         required after a status other than 0
 //	$ cat FILE                        creates FILE as shown, if it does not exist
 //
-// If a page shows no output for a command, only its status is checked.
+// If a page shows no output for a command, only its status is checked. A line "…"
+// stands for any lines, and "…" in a line for any text. To write in the present digits:
+//
+//	go test ./cmd/sqdbounds -run TestDocs/PAGE -update
 func TestDocs(t *testing.T) {
 	for _, pattern := range []string{"../../README.md", "../../docs/*.md"} {
 		paths, err := filepath.Glob(pattern)
@@ -38,7 +45,11 @@ func runPage(t *testing.T, path string) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if path, err = filepath.Abs(path); err != nil {
+		t.Fatal(err)
+	}
 	t.Chdir(t.TempDir())
+	text, grown := strings.Split(string(page), "\n"), 0
 	steps := transcript(string(page))
 	var last clitest.Outcome
 	for i, s := range steps {
@@ -48,8 +59,26 @@ func runPage(t *testing.T, path string) {
 		}
 		if last.Status != 0 && (i+1 == len(steps) || steps[i+1].command != "echo $?") {
 			t.Errorf("%s: exit status %d: %s", where, last.Status, last.Stderr)
-		} else if got := last.Stdout + last.Stderr; strings.Join(s.shown, "") != "" && !matches(s.shown, got) {
-			t.Errorf("%s\nthe page shows:\n%s\nthe command prints:\n%s", where, strings.Join(s.shown, "\n"), got)
+		}
+		if strings.Join(s.shown, "") == "" {
+			continue
+		}
+		fresh, matches := regenerate(s.shown, last.Stdout+last.Stderr)
+		if !matches && !*update {
+			t.Errorf("%s\nthe page shows:\n%s\n-update would write:\n%s", where, strings.Join(s.shown, "\n"), strings.Join(fresh, "\n"))
+		}
+		if s.shown[len(s.shown)-1] == "" {
+			fresh = append(fresh, "") // a blank line before the next command
+		}
+		for i, line := range fresh {
+			fresh[i] = strings.TrimRight(s.indent+line, " ")
+		}
+		text = slices.Replace(text, grown+s.end-len(s.shown), grown+s.end, fresh...)
+		grown += len(fresh) - len(s.shown)
+	}
+	if *update && !t.Failed() {
+		if err := os.WriteFile(path, []byte(strings.Join(text, "\n")), 0o666); err != nil {
+			t.Fatal(err)
 		}
 	}
 }
