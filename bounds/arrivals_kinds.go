@@ -3,11 +3,18 @@ package bounds
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqdbounds/sqdbounds/internal/ordered"
+	"github.com/sqdbounds/sqdbounds/internal/proof/model"
 )
 
 const (
+	// rateRange is how far a scaled rate may be from 1, either way. It keeps every
+	// rate a normal number at any load above 1e-270.
+	rateRange = 1e30
 	// maxSCV keeps the rates of a hyperexponential process within rateRange.
 	maxSCV = 1e12
 	// rowSumTolerance is how far a row of D0 + D1 may be from 0, relative to its rates.
@@ -21,12 +28,7 @@ func ErlangArrivals(stages int) (Arrivals, error) {
 	if stages < 1 || stages > MaxPhases {
 		return Arrivals{}, &InputError{"the number of stages", fmt.Sprint(stages), fmt.Sprintf("from 1 to %d", MaxPhases)}
 	}
-	p := newWideProcess(stages)
-	for i := range stages - 1 {
-		p.d0[i][i+1].SetInt64(1)
-	}
-	p.d1[stages-1][0].SetInt64(1)
-	return p.arrivals(0)
+	return newArrivals(model.ErlangProcess(stages))
 }
 
 // HyperexponentialArrivals returns the renewal process whose times between
@@ -40,18 +42,7 @@ func HyperexponentialArrivals(scv float64) (Arrivals, error) {
 	if scv == 1 {
 		return Arrivals{}, nil
 	}
-	// Branch i has the probability (1 ± root)/2 and twice that as its rate.
-	one := wideFloat(1)
-	root := wideFloat(scv)
-	root.Sub(root, one).Quo(root, wideFloat(0).Add(wideFloat(scv), one)).Sqrt(root)
-	rate := []*big.Float{wideFloat(0).Add(one, root), wideFloat(0).Sub(one, root)}
-	p := newWideProcess(2)
-	for i := range 2 {
-		for j := range 2 {
-			p.d1[i][j].Mul(rate[i], rate[j])
-		}
-	}
-	return p.arrivals(0)
+	return newArrivals(model.BalancedProcess(scv))
 }
 
 // ModulatedArrivals returns the two-state Markov-modulated Poisson process
@@ -115,22 +106,10 @@ func MarkovianArrivals(d0, d1 [][]float64) (Arrivals, error) {
 	return typedArrivals(d0, d1)
 }
 
-// typedArrivals scales checked rates, which may each have been rounded once
-// from a decimal number. By the Markov chain tree theorem that moves each of the
-// n phases' shares by at most 2(n−1) roundings, so the mean rate by 2n−1 and a
-// scaled rate by 2n.
+// typedArrivals scales checked rates.
 func typedArrivals(d0, d1 [][]float64) (Arrivals, error) {
 	if !slices.ContainsFunc(d1, func(row []float64) bool { return slices.Max(row) > 0 }) {
 		return Arrivals{}, &InputError{"every arrival rate", "0", "above 0 in at least one phase"}
-	}
-	p := newWideProcess(len(d0))
-	for i := range d0 {
-		for j := range d0 {
-			if i != j {
-				p.d0[i][j].SetFloat64(d0[i][j])
-			}
-			p.d1[i][j].SetFloat64(d1[i][j])
-		}
 	}
 	for _, row := range slices.Concat(d0, d1) {
 		// A subnormal number may be off by more than one rounding.
@@ -138,7 +117,48 @@ func typedArrivals(d0, d1 [][]float64) (Arrivals, error) {
 			return Arrivals{}, &InputError{"a rate", fmt.Sprint(row[i]), "0 or at least 2.3e-308"}
 		}
 	}
-	return p.arrivals(2 * len(d0))
+	return newArrivals(model.TypedProcess(d0, d1))
+}
+
+func newArrivals(p model.Process) (Arrivals, error) {
+	a := Arrivals{process: p.Scaled()}
+	if a.Phases() == 1 {
+		return Arrivals{}, nil
+	}
+	d0, d1 := a.Rates()
+	for i := range d0 {
+		for j, v := range slices.Concat(d0[i], d1[i]) {
+			if j != i && v > 0 && !(v >= 1/rateRange && v <= rateRange) {
+				return Arrivals{}, &InputError{fmt.Sprintf("a rate out of phase %d", i+1),
+					fmt.Sprintf("%.3g times the mean arrival rate", v), fmt.Sprintf("from %g to %g times that, or 0", 1/rateRange, rateRange)}
+			}
+		}
+	}
+	a.scv, a.correlation = p.Variability()
+	return a, nil
+}
+
+// lead returns the number of arrivals by which each phase is ahead of the first,
+// or nil. It solves λ(phase) + Dβ = 1.
+func (a Arrivals) lead() []float64 {
+	d0, d1 := a.Rates()
+	n := len(d0)
+	system, beta := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
+	for i := range n {
+		for j := range n {
+			if rate := d0[i][j] + d1[i][j]; j != i {
+				system.Set(i, j, rate)
+				system.Set(i, i, system.At(i, i)-rate)
+			}
+		}
+		system.Set(i, 0, -1) // β(0) is 0, so its column serves for the mean rate
+		beta.SetVec(i, -ordered.Sum(d1[i]))
+	}
+	if beta.SolveVec(system, beta) != nil {
+		return nil
+	}
+	beta.SetVec(0, 0)
+	return beta.RawVector().Data
 }
 
 // unreachablePhase looks for a phase that phase 0 does not reach, or that does

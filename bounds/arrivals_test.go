@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -68,7 +69,14 @@ func TestArrivalsHaveRateOne(t *testing.T) {
 	for n := 2; n < 12; n++ {
 		a := checkedArrivals(MarkovianArrivals(randomRates(rng, n)))
 		d0, d1 := a.Rates()
-		share := mat.NewVecDense(n, a.share)
+		// The phases' shares solve πD = 0 with one equation replaced by their sum.
+		var generator mat.Dense
+		generator.Add(qbd.Block(d0).ToDense().T(), qbd.Block(d1).ToDense().T())
+		generator.SetRow(0, slices.Repeat([]float64{1}, n))
+		share := mat.NewVecDense(n, append([]float64{1}, make([]float64, n-1)...))
+		if err := share.SolveVec(&generator, share); err != nil {
+			t.Fatal(err)
+		}
 		var without, with mat.VecDense
 		without.MulVec(qbd.Block(d0).ToDense().T(), share)
 		with.MulVec(qbd.Block(d1).ToDense().T(), share)
@@ -93,11 +101,14 @@ func TestRateErrorCoversTheDecimalRates(t *testing.T) {
 		a := checkedArrivals(ModulatedArrivals(typed[0], typed[1], typed[2], typed[3]))
 		mean := new(big.Rat).Mul(exact[0], exact[3])
 		mean.Add(mean, new(big.Rat).Mul(exact[1], exact[2])).Quo(mean, new(big.Rat).Add(exact[2], exact[3]))
-		for i, got := range []float64{a.d1[0][0], a.d1[1][1], a.d0[0][1], a.d0[1][0]} {
-			off := new(big.Rat).SetFloat64(got)
-			off.Mul(off, mean).Quo(off, exact[i]).Sub(off, big.NewRat(1, 1)).Abs(off)
-			if off.Cmp(new(big.Rat).SetFloat64(a.rateError)) > 0 {
-				t.Fatalf("%v: rate %d is off by %s", typed, i, off.FloatString(20))
+		_, first := a.process.Rates(0, 0)
+		_, second := a.process.Rates(1, 1)
+		there, _ := a.process.Rates(0, 1)
+		back, _ := a.process.Rates(1, 0)
+		for i, got := range []Interval{Interval(first), Interval(second), Interval(there), Interval(back)} {
+			want := new(big.Rat).Quo(exact[i], mean)
+			if new(big.Rat).SetFloat64(got.Lower).Cmp(want) > 0 || new(big.Rat).SetFloat64(got.Upper).Cmp(want) < 0 {
+				t.Fatalf("%v: rate %d is %s, outside %v", typed, i, want.FloatString(20), got)
 			}
 		}
 	}

@@ -7,7 +7,14 @@ import (
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/internal/ordered"
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 )
+
+const lower, upper = outward.Lower, outward.Upper
+
+func (i Interval) intersect(j Interval) Interval {
+	return Interval{max(i.Lower, j.Lower), min(i.Upper, j.Upper)}
+}
 
 // queues is a state of the brute-force chain: lengths, longest first, and the
 // arrival phase. The chain shares no code with package statespace.
@@ -21,7 +28,7 @@ type bruteForce struct {
 	sys System
 	// threshold, if positive, applies the paper's rules for that side.
 	threshold int
-	side      side
+	side      outward.Side
 	longest   int // arrivals beyond this length are lost; it must be too large to matter
 }
 

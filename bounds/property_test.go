@@ -8,7 +8,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqdbounds/sqdbounds/internal/ordered"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/chains"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/schedule"
 )
 
 // randomSystem draws a small system of any kind that Solve takes.
@@ -83,27 +84,30 @@ func TestEveryBracketHoldsTheRealSystem(t *testing.T) {
 }
 
 // The methods for large pools rarely win on small ones, so each is run alone.
-func TestGroupsAndProgramHoldTheRealSystem(t *testing.T) {
+func TestEachMethodAloneHoldsTheRealSystem(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(5, 6))
+	ran := map[int]int{}
 	for range 12 {
 		sys := randomSystem(t, rng, 3, 0.2+0.3*rng.Float64())
 		q := bruteForce{sys: sys, longest: 46}.solve(t)
-		methods := []func(*search) error{(*search).split}
-		if sys.Arrivals.IsPoisson() {
-			methods = append(methods, func(x *search) error { return x.linearProgram(programWork / 100) })
-		}
-		for i, method := range methods {
-			x, err := newSearch(context.Background(), sys, &Settings{Budget: 0.005, Percentiles: []float64{95}, TailLength: 4})
-			if err == nil {
-				err = method(x)
-			}
+		for i, maker := range makers(new(chains.Shared)) {
+			c, err := newCall(sys, &Settings{Budget: 0.02, Percentiles: []float64{95}, TailLength: 4})
 			if err != nil {
 				t.Fatal(err)
 			}
-			x.finishDistribution()
-			holdsAll(t, fmt.Sprintf("%+v, method %d", sys, i), &x.result, q, sys.Load)
+			c.Start()
+			if m := maker(c.Ledger, c.Memory); m != nil && m.Forecast(c.Budget, c.Memory) < math.Inf(1) {
+				c.Methods = []schedule.Method{m}
+				c.Used = m.Step(context.Background(), c.Tolerance, c.Budget)
+				c.Finish(context.Background())
+				ran[i]++
+			}
+			holdsAll(t, fmt.Sprintf("%+v, method %d", sys, i), c.result(Stopped), q, sys.Load)
 		}
+	}
+	if len(ran) < 3 {
+		t.Errorf("the methods ran %v times", ran)
 	}
 }
 
@@ -161,37 +165,8 @@ func TestLowerChainOfJSQAtThresholdOneIsMMN(t *testing.T) {
 				res := mustSolve(t, System{Servers: n, Choices: n, Load: load}, &Settings{Threshold: 1, Solver: solver, NoRefine: true})
 				agrees(t, fmt.Sprint("N=", n, " load=", load, " solver=", solver), res.Threshold.Lower, want, 1e-8)
 			}
-			agrees(t, "Erlang C", 1+erlangWait(n, load), want, 1e-11)
-		}
-	}
-}
-
-func TestConvexEnvelopeEnclosesTheTable(t *testing.T) {
-	rng := rand.New(rand.NewPCG(7, 8))
-	for range 200 {
-		f := randomSystem(t, rng, 2+rng.IntN(30), 0.5).Routing
-		if f == nil {
-			continue
-		}
-		floor, ceiling := convexEnvelope(f)
-		for k := 1; k < len(f)-1; k++ {
-			if floor(k) > f[k] || ceiling(k) < f[k] || 2*floor(k) > floor(k-1)+floor(k+1)+1e-14 || 2*ceiling(k) > ceiling(k-1)+ceiling(k+1)+1e-14 {
-				t.Fatalf("entry %d of %v: %v and %v", k, f, floor(k), ceiling(k))
-			}
-		}
-	}
-}
-
-func TestSurvivalEnclosesThePoissonTerms(t *testing.T) {
-	for _, time := range []float64{1e-6, 0.7, 1, 12.5, 3000} {
-		below, above := survival(time, lower, 1e-6), survival(time, upper, 1e-6)
-		for k := range int(2*time) + 40 {
-			logFactorial, _ := math.Lgamma(float64(k + 1))
-			want := math.Exp(float64(k)*math.Log(time) - time - logFactorial)
-			holds(t, fmt.Sprint("t=", time, " k=", k), Interval{below.at(k), above.at(k) + above.extra}, want, 1e-10*want)
-		}
-		if sum := ordered.Sum(below.weights); sum > 1 || sum < 1-2e-6 {
-			t.Errorf("t=%v: the terms sum to %v", time, sum)
+			closed := mustSolve(t, System{Servers: n, Choices: n, Load: load}, &Settings{NoRefine: true})
+			agrees(t, "Erlang C", closed.Delay.Lower, want, 1e-11)
 		}
 	}
 }

@@ -6,10 +6,6 @@ type Interval struct{ Lower, Upper float64 }
 // Gap returns Upper/Lower − 1.
 func (i Interval) Gap() float64 { return i.Upper/i.Lower - 1 }
 
-func (i Interval) intersect(j Interval) Interval {
-	return Interval{tighter(lower, i.Lower, j.Lower), tighter(upper, i.Upper, j.Upper)}
-}
-
 // Status says why Solve stopped. The bracket is proven under every status.
 type Status int
 

@@ -1,6 +1,6 @@
 package bounds
 
-import "github.com/sqdbounds/sqdbounds/statespace"
+import "github.com/sqdbounds/sqdbounds/bounds/internal/chains"
 
 // Defaults for the zero fields of Settings.
 const (
@@ -28,7 +28,8 @@ type Settings struct {
 	Tolerance float64
 	// Budget limits the work, as a multiple of the default budget of a few
 	// seconds. Zero is 1 without a Tolerance, and no limit with one. It counts
-	// operations, not time, so the same input gives the same digits.
+	// operations, not time, so the same input gives the same digits. Percentiles
+	// and the other figures get as much again, so they never widen the mean.
 	Budget float64
 	// MaxMemory is the limit in bytes on the solver's tables.
 	MaxMemory int64
@@ -59,8 +60,4 @@ type Settings struct {
 // work when only the load changes a little. A bracket stays proven whatever it
 // starts from, but its last digits depend on the earlier calls. The zero value
 // is ready for use; it serves one call at a time.
-type WarmStart struct {
-	servers     int
-	set         *statespace.Set
-	bytes, work float64 // of one round on the set, for each arrival phase
-}
+type WarmStart struct{ set chains.Warm }

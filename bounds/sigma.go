@@ -44,8 +44,9 @@ func (a Arrivals) Sigma(load float64) (float64, error) {
 		}
 		return qbd.Block(rows)
 	}
-	up, down := block(load, a.d1, 0), block(0, a.d1, 1)
-	chain := qbd.Chain{R00: block(load, a.d0, 0), R01: up, R10: down, A0: up, A1: block(load, a.d0, -1), A2: down}
+	d0, d1 := a.Rates()
+	up, down := block(load, d1, 0), block(0, d1, 1)
+	chain := qbd.Chain{R00: block(load, d0, 0), R01: up, R10: down, A0: up, A1: block(load, d0, -1), A2: down}
 	res, err := qbd.Solve(context.Background(), chain, &qbd.Settings{Method: qbd.CyclicReduction})
 	if err != nil {
 		return 0, fmt.Errorf("bounds: σ: %w", err)

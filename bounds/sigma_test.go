@@ -71,7 +71,8 @@ func TestSigmaOfMarkovianArrivals(t *testing.T) {
 			t.Fatal(err)
 		}
 		m := mat.NewDense(n, n, nil)
-		m.Apply(func(i, j int, _ float64) float64 { return load * (a.d0[i][j] + a.d1[i][j]/sigma) }, m)
+		d0, d1 := a.Rates()
+		m.Apply(func(i, j int, _ float64) float64 { return load * (d0[i][j] + d1[i][j]/sigma) }, m)
 		var eigen mat.Eigen
 		eigen.Factorize(m, mat.EigenNone)
 		top := math.Inf(-1)

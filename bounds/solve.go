@@ -3,7 +3,15 @@ package bounds
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
+
+	"github.com/sqdbounds/sqdbounds/bounds/internal/chains"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/groups"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/schedule"
+	"github.com/sqdbounds/sqdbounds/internal/proof"
 )
 
 // ErrNoBound means that no finite upper bound could be proven. It takes an
@@ -18,40 +26,31 @@ var ErrNoBound = errors.New("bounds: no finite upper bound could be proven for t
 // otherwise ErrNoBound, or an error of package qbd from the chains at a fixed
 // threshold.
 func Solve(ctx context.Context, sys System, settings *Settings) (*Result, error) {
-	x, err := newSearch(ctx, sys, settings)
+	c, err := newCall(sys, settings)
 	if err != nil {
 		return nil, err
 	}
-	defer x.cancel()
-	x.report()
-
-	if x.settings.Threshold > 0 && !x.stopped() {
-		if err := x.threshold(); err != nil {
-			return nil, err
-		}
-		x.report()
-	}
-	status := NotRefined
-	if !x.settings.NoRefine && !x.stopped() {
-		if status, err = x.refine(); err != nil {
-			return nil, err
-		}
-	}
-	if x.wantsDistribution() {
-		x.finishDistribution()
-	}
-	switch {
-	case x.stopped():
-		status = Stopped
-	case x.converged():
-		status = Converged
-	}
-	x.result.Status = status
-	return x.snapshot(), nil
+	return c.run(ctx, makers(&c.shared))
 }
 
-// newSearch checks the input, and returns a search that has a finite bracket.
-func newSearch(ctx context.Context, sys System, settings *Settings) (*search, error) {
+// makers lists the methods. The last can bound one server alone.
+func makers(shared *chains.Shared) []schedule.Maker {
+	onChains := chains.Maker(shared)
+	return []schedule.Maker{onChains, program.New, groups.Largest("linear program", program.New), groups.Growing("upper chain", onChains)}
+}
+
+// call is one call of Solve.
+type call struct {
+	schedule.Schedule
+	sys      System
+	settings Settings
+	shared   chains.Shared
+	box      *ThresholdResult
+	warnings []string
+}
+
+// newCall checks the input, and returns a call that knows the closed forms.
+func newCall(sys System, settings *Settings) (*call, error) {
 	if err := sys.Validate(); err != nil {
 		return nil, err
 	}
@@ -62,39 +61,78 @@ func newSearch(ctx context.Context, sys System, settings *Settings) (*search, er
 	if err != nil {
 		return nil, err
 	}
-	x := &search{settings: s, target: s.Tolerance, result: Result{Delay: nothing(), Certified: true, Status: Stopped}}
-	if x.target == 0 {
-		x.target = DefaultTolerance
-	}
-	if x.pool, err = newPool(sys); err != nil {
+	c := &call{sys: sys, settings: s}
+	if c.Ledger, err = proof.New(sys.pool(), sys.Arrivals.lead()); err != nil {
 		return nil, err
 	}
-	if err := x.begin(); err != nil {
-		return nil, err
+	if c.Tolerance = s.Tolerance; s.Tolerance == 0 {
+		c.Tolerance = DefaultTolerance
 	}
-	x.ctx, x.cancel = context.WithCancel(ctx)
-	return x, nil
+	c.Budget, c.Memory, c.Wants = s.Budget*schedule.DefaultWork, float64(s.MaxMemory), s.wants()
+	if s.WarmStart != nil {
+		c.shared.Warm, c.shared.Whole = &s.WarmStart.set, c.Ledger
+	}
+	return c, nil
 }
 
-// begin finds a first finite bracket. That is quick, so no context can stop it.
-func (x *search) begin() error {
-	x.ctx, x.closed = context.Background(), newClosedForms(x.pool)
-	x.offerClosedForms()
-	x.groups = []group{{1, x.closed.backlog(1).Upper, closedProver{x.closed}}}
-	if !x.pool.arrivals.IsPoisson() && x.pool.model.Load >= minChainLoad {
-		// One server's chain is small, whatever limits the caller set.
-		limits := x.settings
-		x.settings = Settings{Budget: 0.1, MaxMemory: DefaultMaxMemory}
-		g, _, err := x.solveGroup(1, min(x.target, 1e-6), 0)
-		if err != nil {
-			return err
+func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error) {
+	// Bursts can defeat the closed forms. One server's chain is small, so neither
+	// the caller's limits nor the context may stop it.
+	if single := makers[len(makers)-1](c.Ledger, DefaultMaxMemory); single != nil && !c.sys.Arrivals.IsPoisson() {
+		single.Step(context.Background(), c.Tolerance, schedule.DefaultWork/10)
+		c.Methods = []schedule.Method{schedule.Spent{Method: single}}
+		if math.IsInf(c.Ledger.Delay().Upper, 1) {
+			return nil, ErrNoBound
 		}
-		x.addGroup(g)
-		x.settings, x.used, x.result.Shapes = limits, 0, 0
 	}
-	if math.IsInf(x.result.Delay.Upper, 1) {
-		return ErrNoBound
+	c.Start()
+
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var reported *Result
+	c.Report = func() {
+		if c.settings.Progress == nil || ctx.Err() != nil {
+			return
+		}
+		now := c.result(Stopped)
+		if reported != nil && slices.Equal(now.figures(), reported.figures()) && len(now.Warnings) == len(reported.Warnings) {
+			return
+		}
+		if reported = c.result(Stopped); !c.settings.Progress(now) {
+			cancel()
+		}
 	}
-	x.startDistribution()
-	return nil
+	c.Report()
+	if c.settings.Threshold > 0 && ctx.Err() == nil {
+		if err := c.threshold(ctx); err != nil {
+			return nil, err
+		}
+		c.Report()
+	}
+	if !c.settings.NoRefine {
+		for _, maker := range slices.Backward(makers) {
+			if m := maker(c.Ledger, c.Memory); m != nil {
+				c.Methods = slices.Insert(c.Methods, 0, m)
+			}
+		}
+		c.Narrow(ctx)
+	}
+	c.Finish(ctx)
+
+	gap := c.Ledger.Delay().Gap()
+	switch {
+	case ctx.Err() != nil:
+		return c.result(Stopped), nil
+	case c.settings.NoRefine && gap > c.Tolerance:
+		return c.result(NotRefined), nil
+	}
+	for _, p := range c.Percentiles {
+		if c.Ledger.Percentile(p).Gap() > max(0.25, 10*gap) && !c.settings.NoRefine {
+			c.warnings = append(c.warnings, fmt.Sprintf("Percentile %v is bracketed only loosely; a larger budget and more memory may narrow it.", p))
+		}
+	}
+	if gap <= c.Tolerance {
+		return c.result(Converged), nil
+	}
+	return c.result([...]Status{schedule.TooLittleWork: BudgetSpent, schedule.TooLittleMemory: MemoryLimit, schedule.NoMethod: OutOfReach}[c.Obstacle()]), nil
 }

@@ -98,7 +98,7 @@ func TestToleranceBelowRoundingIsOutOfReach(t *testing.T) {
 
 func TestProgressOnlyNarrows(t *testing.T) {
 	t.Parallel()
-	last, calls := nothing(), 0
+	last, calls := Interval{0, math.Inf(1)}, 0
 	res := mustSolve(t, sixServers, &Settings{Progress: func(r *Result) bool {
 		if r.Delay == last || r.Delay.intersect(last) != r.Delay {
 			t.Errorf("%v after %v", r.Delay, last)

@@ -1,10 +1,18 @@
 package bounds
 
+import (
+	"github.com/sqdbounds/sqdbounds/internal/proof/model"
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
+)
+
 // MaxServers is the largest pool that Solve accepts.
 const MaxServers = 1_000_000
 
 // System is a pool of identical servers behind one dispatcher. Service is
 // exponential with mean 1 and first come, first served.
+//
+// A bound holds for every number that rounds to Load or RandomShare, such as the
+// decimal that was typed.
 type System struct {
 	// Servers is N, from 1 to MaxServers.
 	Servers int
@@ -25,4 +33,15 @@ type System struct {
 	// Arrivals is the arrival process, which is scaled to the rate
 	// Load·Servers. The zero value is Poisson.
 	Arrivals Arrivals
+}
+
+// pool encloses a valid system.
+func (s System) pool() model.Pool {
+	var routing model.Routing
+	if s.Routing != nil {
+		routing = model.ByRank(s.Routing)
+	} else {
+		routing = model.PowerOfD(s.Servers, s.Choices, s.Replace, s.RandomShare)
+	}
+	return model.Identical(model.Textbook(), routing, s.Arrivals.process, outward.Around(s.Load))
 }

@@ -1,13 +1,18 @@
 package bounds
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"sort"
 
+	"github.com/sqdbounds/sqdbounds/bounds/internal/chains"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/schedule"
+	"github.com/sqdbounds/sqdbounds/internal/proof"
+	"github.com/sqdbounds/sqdbounds/internal/proof/chain"
+	"github.com/sqdbounds/sqdbounds/internal/shapes"
 	"github.com/sqdbounds/sqdbounds/qbd"
-	"github.com/sqdbounds/sqdbounds/statespace"
 )
 
 // MaxThreshold is the largest Settings.Threshold. Beyond it, or beyond 2,000
@@ -22,13 +27,6 @@ const (
 	denseFallback = 600
 	// denseBytes is LogReduction's memory for each entry of a block.
 	denseBytes = 400
-	// maxChainLoad is the load above which rounding hides a chain's drift.
-	maxChainLoad = 1 - 1e-10
-	// thresholdAccuracy is the sparse solver's aim at a fixed threshold.
-	thresholdAccuracy = 1e-10
-	// minChainLoad is the load below which no chain is solved as it stands: the
-	// closed forms are exact to 12 digits, and the solver's rounding is not.
-	minChainLoad = 1e-12
 )
 
 // Chain is one of the two chains at a fixed threshold.
@@ -57,26 +55,20 @@ func ThresholdChains(sys System, threshold int, maxMemory int64) (lowerChain, up
 	}); err != nil {
 		return nil, nil, err
 	}
-	p, err := newPool(sys)
-	if err != nil {
-		return nil, nil, err
+	pool, set := sys.pool(), shapes.Box(sys.Servers, threshold)
+	lengths := make([][]int, set.Len())
+	for i := range lengths {
+		lengths[i] = shapes.Lengths(set.At(i))
 	}
-	set, err := statespace.Box(sys.Servers, threshold)
-	if err != nil {
-		return nil, nil, err
-	}
-	shapes := make([][]int, set.Len())
-	for i := range shapes {
-		shapes[i] = set.Shape(i)
-	}
-	var chains [2]*Chain
-	for s := range chains {
-		chains[s] = &Chain{Shapes: shapes, Phases: p.model.Phases()}
-		if chains[s].Blocks, err = p.model.Blocks(set, side(s)); err != nil {
+	var both [2]*Chain
+	for i, redirect := range []chain.Redirect{chain.Jockey, chain.Add} {
+		c, err := chain.New(pool, set, redirect, 0)
+		if err != nil {
 			return nil, nil, err
 		}
+		both[i] = &Chain{shapes.Blocks(shapes.Lattice(&pool, c)), lengths, sys.Arrivals.Phases()}
 	}
-	return chains[lower], chains[upper], nil
+	return both[0], both[1], nil
 }
 
 // checkSize returns a *SizeError if the box needs more than limit bytes, which
@@ -85,13 +77,13 @@ func checkSize(sys System, threshold int, limit int64, bytes func(states, moves 
 	n, phases := float64(sys.Servers), float64(sys.Arrivals.Phases())
 	arrivals := float64(sys.Arrivals.moves()) / phases
 	need := func(t int) (states, total float64) {
-		states = statespace.BoxSize(sys.Servers, t) * phases
+		states = shapes.BoxSize(sys.Servers, t) * phases
 		runs := 1 + float64(t)*(n-1)/(n-1+float64(t)) // their mean number in a shape
 		return states, bytes(states, states*runs*(1+arrivals))
 	}
 	tooLarge := func(t int) bool {
 		states, total := need(t)
-		return total > float64(limit) || states > maxStates
+		return total > float64(limit) || states > chains.MaxStates
 	}
 	if !tooLarge(threshold) {
 		return nil
@@ -105,9 +97,10 @@ func checkSize(sys System, threshold int, limit int64, bytes func(states, moves 
 // moves counts the transitions of the arrival process.
 func (a Arrivals) moves() int {
 	count := 0
-	for i := range a.d0 {
-		for j := range a.d0 {
-			if a.d1[i][j] > 0 || i != j && a.d0[i][j] > 0 {
+	d0, d1 := a.Rates()
+	for i := range d0 {
+		for j := range d0 {
+			if d1[i][j] > 0 || i != j && d0[i][j] > 0 {
 				count++
 			}
 		}
@@ -117,15 +110,15 @@ func (a Arrivals) moves() int {
 
 // checkThreshold refuses a threshold whose solvers would not fit.
 func checkThreshold(sys System, s Settings) error {
-	if sys.Load > maxChainLoad {
-		return &InputError{"Load", fmt.Sprint(sys.Load), fmt.Sprintf("at most %v with a threshold", maxChainLoad)}
+	if sys.Load > chains.MaxLoad {
+		return &InputError{"Load", fmt.Sprint(sys.Load), fmt.Sprintf("at most %v with a threshold", chains.MaxLoad)}
 	}
-	levels := firstLevels(sys.Servers, sys.Load, thresholdAccuracy)
+	levels := chains.FirstLevels(sys.Servers, sys.Load, chains.BoxAccuracy)
 	err := checkSize(sys, s.Threshold, s.MaxMemory, func(states, moves float64) float64 {
 		if s.Solver == LogReduction {
-			return 2 * (tableBytes(states, moves, levels) + denseBytes*states*states)
+			return 2 * (chains.TableBytes(states, moves, levels) + denseBytes*states*states)
 		}
-		return 2 * tableBytes(states, moves, levels)
+		return 2 * chains.TableBytes(states, moves, levels)
 	})
 	switch size, tooLarge := errors.AsType[*SizeError](err); {
 	case tooLarge && sys.Servers > maxThresholdServers:
@@ -142,58 +135,43 @@ func checkThreshold(sys System, s Settings) error {
 
 // threshold solves the paper's two chains. The sparse solver always runs, since
 // its solution is the certificate.
-func (x *search) threshold() error {
-	t := x.settings.Threshold
-	set, err := statespace.Box(x.pool.servers, t)
+func (c *call) threshold(ctx context.Context) error {
+	sys, ledger, memory := c.sys, c.Ledger, float64(c.settings.MaxMemory)
+	if sys.Load < chains.MinLoad { // the values are those at a load that can be solved, and prove nothing
+		sys.Load = chains.MinLoad
+		ledger, _ = proof.New(sys.pool(), nil)
+	}
+	box, err := chains.SolveBox(ctx, ledger, c.settings.Threshold, memory, &c.shared)
 	if err != nil {
 		return err
 	}
-	solved := *x.pool
-	solved.model.Load = max(solved.model.Load, minChainLoad)
-	r, err := newRefiner(&solved, set, x.settings.MaxMemory)
-	if err != nil {
+	out := &ThresholdResult{T: c.settings.Threshold, BlockSize: box.BlockSize(), Solver: c.settings.Solver}
+	if out.Sigma, err = sys.Arrivals.Sigma(sys.Load); err != nil {
 		return err
 	}
-	r.solve(x.ctx, thresholdAccuracy, x.result.Delay.Lower, defaultWork/2+3e4*float64(len(r.chains[upper].moves.Moves)))
-	if x.pool.model.Load >= minChainLoad {
-		x.offer(r.wait, fmt.Sprintf("lower chain at T=%d", t), fmt.Sprintf("upper chain at T=%d", t))
+	if sys.Arrivals.IsPoisson() {
+		out.Sigma = c.sys.Load
 	}
-
-	out := &ThresholdResult{T: t, BlockSize: r.chains[lower].moves.Phases(), Solver: x.settings.Solver}
-	if out.Solver == AutoSolver {
-		if out.Solver = Sparse; out.BlockSize <= denseUpTo {
-			out.Solver = LogReduction
-		}
-	}
-	if out.Sigma, err = x.pool.arrivals.Sigma(solved.model.Load); err != nil {
-		return err
-	}
-	if x.pool.arrivals.IsPoisson() {
-		out.Sigma = x.pool.model.Load
-	}
-	if out.Solver == Sparse {
-		err = sparseValues(r.pair, out)
-		m := float64(out.BlockSize)
-		if x.settings.Solver == AutoSolver && !(out.Residual < 1e-8) && m <= denseFallback && 2*denseBytes*m*m < r.memory {
+	values, err := box.Sparse()
+	if m := float64(out.BlockSize); out.Solver == AutoSolver {
+		if out.Solver = Sparse; m <= denseUpTo || !(values.Residual < 1e-8) && m <= denseFallback && 2*denseBytes*m*m < memory {
 			out.Solver = LogReduction
 		}
 	}
 	if out.Solver == LogReduction {
-		err = x.denseValues(r.pair, out)
-	} else if out.Residual > 1e-8 && !x.stopped() {
-		x.warn(fmt.Sprintf("The delays of the chains at T=%d are accurate only to about %.0e. The proven bracket allows for that.", t, out.Residual))
+		values, err = box.Dense(ctx, out.Sigma)
+	} else if values.Residual > 1e-8 && ctx.Err() == nil {
+		c.warnings = append(c.warnings, fmt.Sprintf("The delays of the chains at T=%d are accurate only to about %.0e. The proven bracket allows for that.", out.T, values.Residual))
 	}
-	if err == nil && (math.IsInf(out.Upper, 1) || !x.settings.NoRefine) {
-		out.UpperLoadLimit, err = upperLoadLimit(x.ctx, r.pair)
+	out.Lower, out.Upper, out.LowerShortcut, out.Residual = values.Lower, values.Upper, values.Shortcut, values.Residual
+	if err == nil && (math.IsInf(out.Upper, 1) || !c.settings.NoRefine) {
+		out.UpperLoadLimit, err = box.LoadLimit(ctx)
 	}
-	if x.stopped() {
+	if ctx.Err() != nil {
 		return nil
 	}
-	x.result.Threshold, x.result.Shapes = out, set.Len()
-	if x.settings.NoRefine && x.pool.model.Load >= minChainLoad {
-		r.last().work = r.elapsed()
-		x.adopt(lower, r, r.wait.Lower)
-		x.adopt(upper, r, r.wait.Upper)
+	if c.box = out; c.settings.NoRefine && ledger == c.Ledger {
+		c.Methods = append([]schedule.Method{box}, c.Methods...)
 	}
 	return err
 }

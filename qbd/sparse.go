@@ -8,9 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sqdbounds/sqdbounds/internal/certificate"
 	"github.com/sqdbounds/sqdbounds/internal/lattice"
 	"github.com/sqdbounds/sqdbounds/internal/ordered"
+	"github.com/sqdbounds/sqdbounds/internal/proof/certificate"
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 	"github.com/sqdbounds/sqdbounds/internal/relax"
 )
 
@@ -174,7 +175,7 @@ func levelRate(c *lattice.Chain) float64 {
 	sum := 0.0
 	for _, m := range c.Moves {
 		if rule := c.Rules[m.Rule]; rule.Shift != 0 {
-			sum += rule.Rate[2]
+			sum += rule.High()
 		}
 	}
 	return sum / float64(c.Phases())
@@ -253,9 +254,13 @@ func (it *iterative) verify(s *relax.Solver, chain *lattice.Chain) (gap float64,
 		}
 	}}
 	scale := 1 + res.MeanLevel
-	for _, side := range []certificate.Side{certificate.Upper, certificate.Lower} {
-		o := s.Bound(it.ctx, level, side, scale*proofTolerance/4)
-		if gap = max(gap, math.Abs(o.Bound-res.MeanLevel)/scale); !(gap <= proofTolerance) {
+	checked := certificate.Cost{Fill: level.Fill, Slope: func(int, outward.Side) float64 { return 1 }}
+	for _, side := range []outward.Side{outward.Upper, outward.Lower} {
+		bound := side.Nothing()
+		if h := s.Solve(it.ctx, level, side, scale*proofTolerance/4).Function; h != nil {
+			bound = certificate.Bound(&chain.Chain, checked, h, side)
+		}
+		if gap = max(gap, math.Abs(bound-res.MeanLevel)/scale); !(gap <= proofTolerance) {
 			break
 		}
 	}

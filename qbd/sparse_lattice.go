@@ -7,12 +7,13 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/sqdbounds/sqdbounds/internal/lattice"
+	"github.com/sqdbounds/sqdbounds/internal/proof/certificate"
 )
 
 // latticeBuilder makes a lattice.Chain one phase at a time.
 type latticeBuilder struct {
 	chain lattice.Chain
-	rules map[lattice.Rule]int32
+	rules map[levelRates]int32
 	// unit is the power of two by which all rates are divided.
 	unit float64
 	row  []pendingMove
@@ -20,17 +21,23 @@ type latticeBuilder struct {
 
 type pendingMove struct {
 	to   int
-	rule lattice.Rule
+	rule levelRates
+}
+
+// levelRates is a rule that can be compared: its rates from level 0, level 1 and above.
+type levelRates struct {
+	Shift int
+	Rate  [3]float64
 }
 
 func newLatticeBuilder(unit float64) *latticeBuilder {
-	return &latticeBuilder{chain: lattice.Chain{Start: []int32{0}, Step: 1}, rules: map[lattice.Rule]int32{}, unit: unit}
+	return &latticeBuilder{chain: lattice.Chain{Chain: certificate.Chain{Start: []int32{0}}, Step: 1}, rules: map[levelRates]int32{}, unit: unit}
 }
 
 // add gives the present phase a move from the levels first to last, where 2
 // stands for all above 1.
 func (b *latticeBuilder) add(to, shift int, rate float64, first, last int) {
-	move := pendingMove{to, lattice.Rule{Shift: shift}}
+	move := pendingMove{to, levelRates{Shift: shift}}
 	for l := first; l <= last; l++ {
 		move.rule.Rate[l] = rate / b.unit
 	}
@@ -52,7 +59,7 @@ func (b *latticeBuilder) endPhase() {
 		id, ok := b.rules[m.rule]
 		if !ok {
 			id = int32(len(c.Rules))
-			b.rules[m.rule], c.Rules = id, append(c.Rules, m.rule)
+			b.rules[m.rule], c.Rules = id, append(c.Rules, lattice.Rule{Shift: m.rule.Shift, Rate: slices.Clone(m.rule.Rate[:])})
 		}
 		c.Moves = append(c.Moves, lattice.Move{To: int32(m.to), Rule: id})
 	}
@@ -120,8 +127,8 @@ func setHeights(c *lattice.Chain, position []float64) {
 	for p, here := range position {
 		for _, m := range c.From(p) {
 			rule := c.Rules[m.Rule]
-			moved += rule.Rate[2] * math.Abs(float64(rule.Shift)+position[m.To]-here)
-			total += rule.Rate[2]
+			moved += rule.High() * math.Abs(float64(rule.Shift)+position[m.To]-here)
+			total += rule.High()
 		}
 	}
 	low := slices.Min(position)

@@ -2,7 +2,8 @@ package statespace
 
 import (
 	"context"
-	"slices"
+
+	"github.com/sqdbounds/sqdbounds/internal/shapes"
 )
 
 // Mass is the probability of a shape on level 0, and on all higher levels.
@@ -14,10 +15,8 @@ type Rim struct {
 	// Leak is the rate at which the real system would leave the set.
 	Leak float64
 
-	model   Model
-	mass    []Mass
-	nav     navigator // on a copy of the set, which grows
-	outside *frontier
+	servers, size int
+	rim           *shapes.Rim
 }
 
 // Growth is a set that has been grown from a smaller one.
@@ -36,77 +35,20 @@ type Growth struct {
 // Rim ranks the shapes outside set, going by mass, which has one entry for each
 // shape inside. The model must be one that Blocks accepts for the set.
 func (m Model) Rim(set *Set, mass []Mass) *Rim {
-	work := &Set{servers: set.servers, runs: slices.Clone(set.runs), start: slices.Clone(set.start), slots: slices.Clone(set.slots)}
-	r := &Rim{model: m, mass: mass, nav: navigator{set: work}, outside: newFrontier()}
-	for s := range set.Len() {
-		r.Leak += r.spill(s, mass[s])
+	pool, weights := m.pool(), make([]shapes.Mass, len(mass))
+	for i, w := range mass {
+		weights[i] = shapes.Mass{Boundary: w.Boundary, Above: w.Above}
 	}
-	return r
-}
-
-// spill credits each outside neighbour of shape s with the flux into it, and
-// returns the total.
-func (r *Rim) spill(s int, from Mass) (leak float64) {
-	set, table := r.nav.set, r.model.Routing.above
-	total, rank, whole := r.model.Load*float64(set.servers), int32(0), from.Boundary+from.Above
-	for i, run := range set.at(s) {
-		rates := [2]float64{total * (table[rank+run.count] - table[rank]), float64(run.count)}
-		rank += run.count
-		for j, rate := range rates {
-			if rate == 0 {
-				continue
-			}
-			e := event{s, i, int32(1 - 2*j)}
-			y, shift := r.nav.outcome(e)
-			hash := y.hash()
-			if set.findHashed(y, hash) >= 0 {
-				continue
-			}
-			flux := Mass{rate * from.Boundary, rate * from.Above}
-			if shift > 0 {
-				flux = Mass{0, rate * whole}
-			} else if shift < 0 && whole > 0 {
-				// Level 1 is to the levels above 0 about as level 0 is to all.
-				flux = Mass{flux.Above * (from.Boundary / whole), flux.Above * (from.Above / whole)}
-			}
-			r.outside.credit(hash, e, flux)
-			leak += flux.Boundary + flux.Above
-		}
-	}
-	return leak
+	rim := shapes.NewRim(&pool, &set.shapes, weights)
+	return &Rim{rim.Leak, set.servers, set.Len(), rim}
 }
 
 // Grow adds the most visited shapes until the set has size of them, or until no
 // other can be reached. It uses up the rim. If ctx ends first, the result is empty.
 func (r *Rim) Grow(ctx context.Context, size int) Growth {
-	set, old := r.nav.set, len(r.mass)
-	origin, shifts, scale := make([]int32, old), make([]int8, old), slices.Repeat([]float64{1}, old)
-	for s := range origin {
-		origin[s] = int32(s)
+	g := r.rim.Grow(ctx, float64(size)-float64(r.size))
+	if g.Set == nil {
+		return Growth{}
 	}
-	// A shape's probability is its inflow over its rate of leaving. The factor
-	// allows for inflow from shapes that are not yet known.
-	stay := 1.3 / ((1 + r.model.Load) * float64(set.servers))
-	for set.Len() < min(size, maxShapes) {
-		if set.Len()%1024 == 0 && ctx.Err() != nil {
-			return Growth{}
-		}
-		e, flux, ok := r.outside.take()
-		if !ok {
-			break
-		}
-		y, shift := r.nav.outcome(e)
-		set.add(y)
-		own, root := Mass{flux.Boundary * stay, flux.Above * stay}, origin[e.from]
-		origin, shifts = append(origin, root), append(shifts, int8(max(-100, min(100, int(shifts[e.from])+shift))))
-		scale = append(scale, (own.Boundary+own.Above)/(r.mass[root].Boundary+r.mass[root].Above+1e-300))
-		r.spill(set.Len()-1, own)
-	}
-
-	sorted, order := set.sorted()
-	g := Growth{Set: sorted, Origin: make([]int32, len(order)), Shift: make([]int8, len(order)), Scale: make([]float64, len(order))}
-	for i, old := range order {
-		g.Origin[i], g.Shift[i], g.Scale[i] = origin[old], shifts[old], scale[old]
-	}
-	return g
+	return Growth{&Set{r.servers, *g.Set}, g.Origin, g.Shift, g.Scale}
 }

@@ -5,7 +5,12 @@ import (
 	"math"
 
 	"github.com/sqdbounds/sqdbounds/internal/lattice"
-	"github.com/sqdbounds/sqdbounds/internal/outward"
+	"github.com/sqdbounds/sqdbounds/internal/ordered"
+	"github.com/sqdbounds/sqdbounds/internal/proof/chain"
+	"github.com/sqdbounds/sqdbounds/internal/proof/model"
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
+	"github.com/sqdbounds/sqdbounds/internal/shapes"
+	"github.com/sqdbounds/sqdbounds/qbd"
 )
 
 // Side selects one of the two bounding chains.
@@ -42,11 +47,8 @@ func (m Model) rates() (d0, d1 [][]float64) {
 	return m.D0, m.D1
 }
 
-func (m Model) table(side Side) []float64 {
-	if side == UpperChain {
-		return m.Routing.above
-	}
-	return m.Routing.below
+func (m Model) pool() model.Pool {
+	return model.Identical(model.Textbook(), m.Routing.policy, model.ScaledArrivals(m.D0, m.D1, m.RateError), outward.Around(m.Load))
 }
 
 func (m Model) check(set *Set) error {
@@ -70,93 +72,52 @@ func (m Model) check(set *Set) error {
 	return nil
 }
 
+// Blocks returns the generator of one bounding chain on the set. The level is
+// the length of the shortest queue, so the boundary is as large as every other
+// level. It fails if the model does not fit the set, or has a negative rate.
+func (m Model) Blocks(set *Set, side Side) (qbd.Chain, error) {
+	c, err := m.Moves(set, side)
+	if err != nil {
+		return qbd.Chain{}, err
+	}
+	return shapes.Blocks(c), nil
+}
+
 // Moves returns one bounding chain on the set, in the compact form that this
-// module's solver reads. Other programs use Blocks.
+// module's solver reads.
+//
+// Deprecated: the type of its result is internal. Use [Model.Blocks].
 func (m Model) Moves(set *Set, side Side) (*lattice.Chain, error) {
 	if err := m.check(set); err != nil {
 		return nil, err
 	}
-	d0, d1 := m.rates()
-	phases, table, total := m.Phases(), m.table(side), m.Load*float64(set.servers)
-	b := newBuilder(set.Len()*phases, (2*len(set.runs)+set.Len())*phases)
-	nav := navigator{set: set}
-	resolve := func(e event) target {
-		y, shift := nav.outcome(e)
-		switch i := set.find(y); {
-		case i >= 0:
-			return target{i, shift}
-		case side == LowerChain:
-			return nav.lower(y, shift)
-		}
-		return nav.upper(e, y, shift)
+	pool, redirect := m.pool(), chain.Jockey
+	if side == UpperChain {
+		redirect = chain.Add
 	}
-
-	var arrivals, departures []target
-	var shares []float64
-	for s := range set.Len() {
-		runs, rank := set.at(s), int32(0)
-		arrivals, departures, shares = arrivals[:0], departures[:0], shares[:0]
-		for i, r := range runs {
-			// Tied queues share the probability of their ranks.
-			if share := table[rank+r.count] - table[rank]; share > 0 {
-				arrivals, shares = append(arrivals, resolve(event{s, i, +1})), append(shares, share)
-			}
-			departures = append(departures, resolve(event{s, i, -1}))
-			rank += r.count
-		}
-		for p := range phases {
-			state := func(t target, phase int) int32 { return t.shape*int32(phases) + int32(phase) }
-			for i, t := range departures {
-				// On level 0 the shortest queues are empty.
-				b.add(state(t, p), t.shift, float64(runs[i].count), i < len(runs)-1)
-			}
-			for q := range phases {
-				if q != p && d0[p][q] > 0 {
-					b.add(int32(s*phases+q), 0, total*d0[p][q], true)
-				}
-				if d1[p][q] > 0 {
-					for i, t := range arrivals {
-						b.add(state(t, q), t.shift, total*d1[p][q]*shares[i], true)
-					}
-				}
-			}
-			b.endPhase()
-		}
+	c, err := chain.New(pool, &set.shapes, redirect, 0)
+	if err != nil {
+		return nil, fmt.Errorf("statespace: %w", err)
 	}
-	c := b.chain
-	c.RateError = m.RateError + 6*outward.Unit // three products, a difference, and the load's own rounding
-	setHints(c, set, phases)
-	return c, nil
+	return shapes.Lattice(&pool, c), nil
 }
 
-// Cost returns Σ ψ(queue length) over the servers, in the form that this
-// module's solver reads. Here ψ(x) = Σ weights[k]·max(x−k, 0), so the cost is
-// Σ weights[k]·Z_k. No weight may be negative, and one must be positive.
+// Cost returns Σ weights[k]·Z_k, where Z_k sums max(length − k, 0) over the
+// queues, in the form that this module's solver reads. No weight may be negative,
+// and one must be positive.
+//
+// Deprecated: the type of its result is internal. Use [Set.Shape].
 func (m Model) Cost(set *Set, weights []float64) lattice.Cost {
-	last, slope := len(weights)-1, 0.0
-	psi := make([]float64, len(weights))
-	for k, w := range weights {
-		if slope += w; k < last {
-			psi[k+1] = psi[k] + slope
-		}
-	}
-	phases := m.Phases()
-	return lattice.Cost{
-		Fill: func(p int, row []float64) {
-			clear(row)
-			for _, r := range set.at(p / phases) {
-				for l := range row {
-					if x := l + int(r.length); x <= last {
-						row[l] += float64(r.count) * psi[x]
-					} else {
-						row[l] += float64(r.count) * (psi[last] + slope*float64(x-last))
-					}
+	fill := func(p int, row []float64) {
+		clear(row)
+		for _, r := range set.shapes.At(p / m.Phases()) {
+			for l := range row {
+				for k, w := range weights {
+					row[l] += w * float64(r.Count) * float64(max(0, l+int(r.Length)-k))
 				}
 			}
-		},
-		Linear: last,
-		Slope:  slope * float64(set.servers),
-		// Every term is positive, and a shape has fewer than √(2·jobs)+1 runs.
-		Error: (float64(2*last+6) + math.Sqrt(2*float64(set.at(set.Len()-1).jobs()))) * outward.Unit,
+		}
 	}
+	terms := float64(len(weights)) * float64(set.servers)
+	return lattice.Cost{Fill: fill, Linear: len(weights) - 1, Slope: ordered.Sum(weights) * float64(set.servers), Error: (terms + 4) * outward.Unit}
 }

@@ -32,65 +32,6 @@ func randomSet(t *testing.T, rng *rand.Rand, servers int) (Model, *Set) {
 	return m, set
 }
 
-// weaklyBelow reports whether Z_k(a) ≤ Z_k(b) for every k.
-func weaklyBelow(a, b []int) bool {
-	for k := min(slices.Min(a), slices.Min(b)); k <= slices.Max(a); k++ {
-		excess := 0
-		for i := range a {
-			excess += max(a[i]-k, 0) - max(b[i]-k, 0)
-		}
-		if excess > 0 {
-			return false
-		}
-	}
-	return true
-}
-
-func TestEveryRedirectGoesTheRightWay(t *testing.T) {
-	rng, redirects := rand.New(rand.NewPCG(1, 1)), 0
-	for trial := range 150 {
-		servers := 2 + rng.IntN(8)
-		if trial%25 == 0 {
-			servers = 2 * singleAdditions
-		}
-		_, set := randomSet(t, rng, servers)
-		nav := navigator{set: set}
-		lengths := func(to target) []int {
-			v := set.Shape(int(to.shape))
-			for i := range v {
-				v[i] += to.shift
-			}
-			return v
-		}
-		for s := range set.Len() {
-			rank := 0
-			for i, r := range set.at(s) {
-				for _, delta := range []int32{-1, +1} {
-					real := set.Shape(s)
-					real[rank] += int(delta)
-					y, shift := nav.outcome(event{s, i, delta})
-					below := target{set.find(y), shift}
-					above := below
-					if below.shape < 0 {
-						below, above = nav.lower(y, shift), nav.upper(event{s, i, delta}, y, shift)
-						redirects++
-					}
-					// Only a departure from the shortest queues may lower the level.
-					least := min(0, slices.Min(real))
-					if !weaklyBelow(lengths(below), real) || !weaklyBelow(real, lengths(above)) ||
-						min(below.shift, above.shift) < least || max(below.shift, above.shift) > 1 {
-						t.Fatalf("%v is redirected to %v and %v", real, lengths(below), lengths(above))
-					}
-				}
-				rank += int(r.count)
-			}
-		}
-	}
-	if redirects < 10_000 {
-		t.Errorf("only %d redirects were tried", redirects)
-	}
-}
-
 func TestRowsSumToZero(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for trial := range 80 {
@@ -129,7 +70,7 @@ func TestBoxHoldsEachShapeOnce(t *testing.T) {
 		}
 		for i := range set.Len() {
 			v := set.Shape(i)
-			if slices.Reverse(v); len(v) != c[0] || !slices.IsSorted(v) || v[0] != 0 || v[len(v)-1] > c[1] || int(set.find(set.at(i))) != i {
+			if slices.Reverse(v); len(v) != c[0] || !slices.IsSorted(v) || v[0] != 0 || v[len(v)-1] > c[1] || int(set.shapes.Find(set.shapes.At(i))) != i {
 				t.Fatalf("%v: shape %d is %v", c, i, v)
 			}
 		}
@@ -160,7 +101,7 @@ func TestRoutingEnclosesTheExactProbabilities(t *testing.T) {
 			step := new(big.Rat).Sub(big.NewRat(int64(k), int64(c.n)), want)
 			want.Add(want, step.Mul(step, new(big.Rat).SetFloat64(c.random)))
 			below, above := r.At(k)
-			if new(big.Rat).SetFloat64(below).Cmp(want) > 0 || new(big.Rat).SetFloat64(above).Cmp(want) < 0 || above > below*(1+1e-8)+2*negligible {
+			if new(big.Rat).SetFloat64(below).Cmp(want) > 0 || new(big.Rat).SetFloat64(above).Cmp(want) < 0 || above > below*(1+1e-8)+2e-100 {
 				t.Fatalf("%+v: F(%d) is %s, not from %v to %v", c, k, want.FloatString(20), below, above)
 			}
 		}
@@ -181,5 +122,30 @@ func TestBadModelsAreRefused(t *testing.T) {
 	}
 	if _, err := ByRank([]float64{0, 0.6, 0.5, 1}); err == nil {
 		t.Error("a falling table was accepted")
+	}
+}
+
+// The deprecated forms still describe the chain that Blocks gives, and its cost.
+func TestMovesAndCostStillWork(t *testing.T) {
+	set, _ := Box(3, 2)
+	routing, _ := PowerOfD(3, 2, false, 0)
+	m := Model{Routing: routing, Load: 0.5}
+	c, err := m.Moves(set, UpperChain)
+	blocks, _ := m.Blocks(set, UpperChain)
+	if err != nil || c.Phases() != set.Len() {
+		t.Fatal(c, err)
+	}
+	cost, row := m.Cost(set, []float64{0, 2}), make([]float64, 2)
+	for p := range c.Phases() {
+		total, jobs := 0.0, 0
+		for _, move := range c.From(p) {
+			total += c.Rules[move.Rule].Rate[2]
+		}
+		for _, length := range set.Shape(p) {
+			jobs += length
+		}
+		if cost.Fill(p, row); math.Abs(total+blocks.A1.At(p, p)) > 1e-14 || row[1] != float64(2*jobs) || cost.Slope != 6 {
+			t.Errorf("shape %v: the rate is %v and the cost %v", set.Shape(p), total, row)
+		}
 	}
 }

@@ -17,7 +17,7 @@ const maxBlock = 16
 type blocks struct {
 	size     int
 	kind     []int32     // by block: its place in inverses
-	inverses [][]float64 // [rate class][row][column], for the three classes of level
+	inverses [][]float64 // [level][row][column], up to the first high level
 	residual []float64   // the kernel's table for a residual
 	scratch  []float64
 }
@@ -29,16 +29,16 @@ func newBlocks(g *grid) *blocks {
 	if n < 2 || n > maxBlock || g.middle < g.phases {
 		return nil
 	}
-	inner, stiff := mat.NewDense(n, n, nil), false
+	inner, stiff, high := mat.NewDense(n, n, nil), false, len(g.outflow[0])-1
 	for p := range n {
 		sum := 0.0
 		for _, m := range g.chain.From(p) {
 			if rule := &g.chain.Rules[m.Rule]; int(m.To) < n && int(m.To) != p && rule.Shift == 0 {
-				inner.Set(p, int(m.To), inner.At(p, int(m.To))-rule.Rate[2])
-				sum += rule.Rate[2]
+				inner.Set(p, int(m.To), inner.At(p, int(m.To))-rule.High())
+				sum += rule.High()
 			}
 		}
-		stiff = sum > 0.75*g.outflow[int(g.diag[p])/(2*g.lanes)][2] && (p == 0 || stiff)
+		stiff = sum > 0.75*g.outflow[int(g.diag[p])/(2*g.lanes)][high] && (p == 0 || stiff)
 	}
 	if !stiff {
 		return nil
@@ -51,12 +51,12 @@ func newBlocks(g *grid) *blocks {
 		kind, ok := known[string(key)]
 		if !ok {
 			kind = int32(len(b.inverses))
-			inverses := make([]float64, 3*n*n)
-			for class := range 3 {
+			inverses := make([]float64, (high+1)*n*n)
+			for level := range high + 1 {
 				for p, at := range g.diag[first : first+n] {
-					inner.Set(p, p, g.outflow[int(at)/(2*g.lanes)][class])
+					inner.Set(p, p, g.outflow[int(at)/(2*g.lanes)][level])
 				}
-				if mat.NewDense(n, n, inverses[class*n*n:][:n*n]).Inverse(inner) != nil {
+				if mat.NewDense(n, n, inverses[level*n*n:][:n*n]).Inverse(inner) != nil {
 					return nil
 				}
 			}
@@ -84,7 +84,7 @@ func (b *blocks) sweep(g *grid, whole kernel.Pass, transposed bool, step int) {
 		pass.Self, pass.Source, pass.Start, pass.Diag = whole.Self[first*lanes:], whole.Source[first*lanes:], whole.Start[first:], whole.Diag[first:]
 		pass.Run(0, n, 1)
 		for l := range lanes {
-			inverse := b.inverses[b.kind[i]][g.rateClass(l)*n*n:]
+			inverse := b.inverses[b.kind[i]][min(l, len(g.outflow[0])-1)*n*n:]
 			for row := range n {
 				for column := range n {
 					pass.Self[row*lanes+l] += inverse[row*down+column*across] * b.scratch[column*lanes+l]

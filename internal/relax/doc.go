@@ -5,7 +5,6 @@
 // closed form. One iteration is a few symmetric Gauss-Seidel sweeps, an exact
 // solve of the chain lumped by its slow coordinate, and an Anderson step.
 //
-// Weigh finds the stationary distribution. Bound solves the Poisson equation of
-// a cost, and hands the solution to package certificate; nothing in this package
-// has to be right for that bound to hold.
+// Weigh finds the stationary distribution. Solve finds a trial function: an
+// approximate solution of a cost's Poisson equation. It proves nothing.
 package relax

@@ -1,6 +1,9 @@
 package relax
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sqdbounds/sqdbounds/internal/lattice"
 )
 
@@ -22,9 +25,9 @@ type grid struct {
 	work          *float64 // operations so far
 	iterations    int
 
-	up, down []crossing // the moves that change a high level
-	diag     []int32    // each phase's place in the tables of scales
-	outflow  [][3]float64
+	up, down []crossing  // the moves that change a high level
+	diag     []int32     // each phase's place in the tables of scales
+	outflow  [][]float64 // the total rate on each level up to the first high one
 	coarse   *coarse
 	blocks   *blocks // nil unless some phases change very fast
 
@@ -46,25 +49,34 @@ func (s *Solver) newGrid(levels int) *grid {
 		g.middle = g.phases / 2
 	}
 	g.diag = make([]int32, g.phases)
-	known := map[[3]float64]int32{}
+	known, out := map[uint64]int32{}, make([]float64, c.FirstHigh()+1)
+	if g.flat {
+		out = out[:1]
+	}
 	for p := range int32(g.phases) {
-		var out [3]float64
+		clear(out)
 		for _, m := range c.From(int(p)) {
 			if g.flat && m.To == p {
 				continue
 			}
 			rule := &c.Rules[m.Rule]
-			out[0], out[1], out[2] = out[0]+rule.Rate[0], out[1]+rule.Rate[1], out[2]+rule.Rate[2]
-			if shift := g.shift(m); shift > 0 && rule.Rate[2] > 0 {
-				g.up = append(g.up, crossing{p, m.To, rule.Rate[2]})
-			} else if shift < 0 && rule.Rate[2] > 0 {
-				g.down = append(g.down, crossing{p, m.To, rule.Rate[2]})
+			for l := range out {
+				out[l] += g.rate(rule, l)
+			}
+			if shift := g.shift(m); shift > 0 && rule.High() > 0 {
+				g.up = append(g.up, crossing{p, m.To, rule.High()})
+			} else if shift < 0 && rule.High() > 0 {
+				g.down = append(g.down, crossing{p, m.To, rule.High()})
 			}
 		}
-		at, ok := known[out]
-		if !ok {
+		var hash uint64
+		for _, rate := range out {
+			hash = (hash ^ hash>>29 ^ math.Float64bits(rate)) * 0x9e3779b97f4a7c15
+		}
+		at, ok := known[hash]
+		if !ok || !slices.Equal(g.outflow[int(at)/(2*g.lanes)], out) {
 			at = int32(2 * g.lanes * len(g.outflow))
-			known[out], g.outflow = at, append(g.outflow, out)
+			known[hash], g.outflow = at, append(g.outflow, slices.Clone(out))
 		}
 		g.diag[p] = at
 	}
@@ -81,18 +93,18 @@ func (g *grid) scales(of func(rate float64) (gain, keep float64)) []float64 {
 	table := make([]float64, 2*g.lanes*len(g.outflow))
 	for i, out := range g.outflow {
 		for l := range g.lanes {
-			table[2*i*g.lanes+l], table[(2*i+1)*g.lanes+l] = of(out[g.rateClass(l)])
+			table[2*i*g.lanes+l], table[(2*i+1)*g.lanes+l] = of(out[min(l, len(out)-1)])
 		}
 	}
 	return table
 }
 
-// rateClass returns which of a rule's three rates a lane has.
-func (g *grid) rateClass(lane int) int {
+// rate returns a rule's rate on a lane.
+func (g *grid) rate(rule *lattice.Rule, lane int) float64 {
 	if g.flat {
-		return 2
+		return rule.High()
 	}
-	return min(lane, 2)
+	return rule.At(lane)
 }
 
 func (g *grid) residualScales() []float64 {

@@ -51,7 +51,7 @@ func (g *grid) coefficients(transposed bool) []float64 {
 	coefs := make([]float64, len(g.chain.Rules)*g.lanes)
 	for i, rule := range g.chain.Rules {
 		if g.flat {
-			coefs[i] = rule.Rate[2]
+			coefs[i] = rule.High()
 			continue
 		}
 		for from := max(0, -rule.Shift); from < min(g.lanes, g.lanes-rule.Shift); from++ {

@@ -23,9 +23,9 @@ func (s *Solver) PhaseFlux(ctx context.Context, tolerance float64) (up, down, st
 	for p, w := range weights {
 		for _, m := range s.chain.From(p) {
 			if rule := s.chain.Rules[m.Rule]; rule.Shift > 0 {
-				up += w * rule.Rate[2]
+				up += w * rule.High()
 			} else if rule.Shift < 0 {
-				down += w * rule.Rate[2]
+				down += w * rule.High()
 			}
 		}
 	}
@@ -125,10 +125,10 @@ func newPerron(c *lattice.Chain, exit []float64) *perron {
 	for p := range n {
 		for _, m := range c.From(p) {
 			rule := c.Rules[m.Rule]
-			if e.leave[p] += rule.Rate[2]; rule.Shift > 0 {
-				e.up[p] += rule.Rate[2]
+			if e.leave[p] += rule.High(); rule.Shift > 0 {
+				e.up[p] += rule.High()
 			} else if rule.Shift < 0 {
-				e.down[p] += rule.Rate[2]
+				e.down[p] += rule.High()
 			}
 		}
 	}
@@ -151,7 +151,7 @@ func newInflows(c *lattice.Chain, crossing bool) inflows {
 	for p := range c.Phases() {
 		for _, m := range c.From(p) {
 			if rule := c.Rules[m.Rule]; wanted(m) {
-				in.moves[in.start[m.To+1]] = inflow{int32(p), int32(rule.Shift), rule.Rate[2]}
+				in.moves[in.start[m.To+1]] = inflow{int32(p), int32(rule.Shift), rule.High()}
 				in.start[m.To+1]++
 			}
 		}

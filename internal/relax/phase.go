@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/sqdbounds/sqdbounds/internal/outward"
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 )
 
 // Drift encloses the mean rate at which the level rises on the high levels. The
@@ -15,7 +15,7 @@ func (s *Solver) Drift(ctx context.Context, relative, absolute float64) (lo, hi 
 	cost := make([]float64, c.Phases())
 	for p := range cost {
 		for _, m := range c.From(p) {
-			cost[p] += c.Rules[m.Rule].Rate[2] * float64(c.Rules[m.Rule].Shift)
+			cost[p] += c.Rules[m.Rule].High() * float64(c.Rules[m.Rule].Shift)
 		}
 	}
 	s.solvePhases(ctx, cost, s.position, func(lo, hi float64) bool {
@@ -27,11 +27,11 @@ func (s *Solver) Drift(ctx context.Context, relative, absolute float64) (lo, hi 
 	for p, here := range s.position {
 		sum, size, moves := 0.0, 0.0, c.From(p)
 		for _, m := range moves {
-			rate, shift, there := c.Rules[m.Rule].Rate[2], float64(c.Rules[m.Rule].Shift), s.position[m.To]
+			rate, shift, there := c.Rules[m.Rule].High(), float64(c.Rules[m.Rule].Shift), s.position[m.To]
 			sum += rate * (shift + there - here)
 			size += rate * (math.Abs(shift) + math.Abs(there-here) + (math.Abs(here)+math.Abs(there))/16)
 		}
-		room := 3 * (float64(6*len(moves)+8)*outward.Unit + c.RateError) * size
+		room := 3 * (float64(7*len(moves)+8)*outward.Unit + c.RateError) * size
 		lo, hi = min(lo, sum-room), max(hi, sum+room)
 	}
 	return lo, hi
@@ -44,7 +44,7 @@ func (s *Solver) solvePhases(ctx context.Context, cost, h []float64, done func(l
 	lo, hi = math.Inf(1), math.Inf(-1)
 	for p, sum := range cost {
 		for _, m := range s.chain.From(p) {
-			sum += s.chain.Rules[m.Rule].Rate[2] * (h[m.To] - h[p])
+			sum += s.chain.Rules[m.Rule].High() * (h[m.To] - h[p])
 		}
 		lo, hi = min(lo, sum), max(hi, sum)
 	}

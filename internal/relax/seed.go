@@ -67,8 +67,8 @@ func (s *Solver) seedWeights() {
 	}
 }
 
-// seedValues starts h from the solution for a similar cost, or else from the tail.
-func (s *Solver) seedValues(e *equation, t *tail, f lattice.Cost) {
+// seedValues starts h from the solution for a similar cost, or else from a parabola.
+func (s *Solver) seedValues(e *equation, a float64, f lattice.Cost) {
 	n, start, trace := s.levels, s.last, func(p int) (int, int, float64, float64) { return p, 0, 1, 0 }
 	if !start.suits(f) && s.seed != nil {
 		start, trace = s.seed.first, s.trace
@@ -76,8 +76,8 @@ func (s *Solver) seedValues(e *equation, t *tail, f lattice.Cost) {
 	if !start.suits(f) {
 		for p := range s.chain.Phases() {
 			for l := range n {
-				x := max(0, float64(l+1-f.Linear)+t.position[p])
-				e.h.rows[p*n+l] = max(0, t.a) * x * x
+				x := max(0, float64(l+1-f.Linear)+s.position[p])
+				e.h.rows[p*n+l] = max(0, a) * x * x
 			}
 		}
 		return

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/sqdbounds/sqdbounds/internal/certificate"
 	"github.com/sqdbounds/sqdbounds/internal/lattice"
+	"github.com/sqdbounds/sqdbounds/internal/proof/certificate"
 )
 
 // weightTolerance is how well the stationary distribution must be known to
@@ -49,7 +49,7 @@ func (s solution) suits(f lattice.Cost) bool {
 // New returns a solver that stores at least the given number of levels. The
 // seed, which may be nil, is where its iterations start.
 func New(c *lattice.Chain, levels int, seed *Seed) *Solver {
-	s := &Solver{Limit: math.Inf(1), chain: c, levels: max(4, (levels+3)/4*4), seed: seed, step: math.Inf(1)}
+	s := &Solver{Limit: math.Inf(1), chain: c, levels: (max(levels, c.FirstHigh()+1) + 3) / 4 * 4, seed: seed, step: math.Inf(1)}
 	s.seedPosition()
 	if seed != nil && seed.Trace == nil {
 		s.first, s.last = seed.first, seed.first

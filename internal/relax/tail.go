@@ -3,9 +3,10 @@ package relax
 import (
 	"context"
 	"math"
+	"slices"
 
-	"github.com/sqdbounds/sqdbounds/internal/certificate"
 	"github.com/sqdbounds/sqdbounds/internal/lattice"
+	"github.com/sqdbounds/sqdbounds/internal/proof/certificate"
 )
 
 // tail solves the Poisson equation above the grid, erring on the safe side.
@@ -17,6 +18,7 @@ import (
 type tail struct {
 	position, offset []float64
 	a, rate, speed   float64
+	size             float64 // about what one level adds to it
 	bias, slack      float64 // about how far it errs, and how well that is known
 }
 
@@ -25,16 +27,16 @@ type tail struct {
 func (s *Solver) newTail(ctx context.Context, f lattice.Cost, atTop []float64, sign, speed, tolerance float64) *tail {
 	c, g := s.chain, s.main
 	allowed := tolerance / 16 / min(1, g.flux(g.up)/speed)
-	scale := math.Abs(f.Slope) * (float64(g.lanes) + 1/speed)
+	scale := max(math.Abs(f.Slope)*(float64(g.lanes)+1/speed), slices.Min(atTop))
 	lo, hi := s.Drift(ctx, min(0.05, allowed/(4*scale)), 0)
 	t := &tail{position: s.position, offset: make([]float64, g.phases), speed: -(lo + hi) / 2}
-	if t.a = f.Slope * (1 + 4*f.Error + 1e-13) / (-2 * hi); sign*f.Slope < 0 {
-		t.a = f.Slope * (1 - 4*f.Error - 1e-13) / (-2 * lo)
+	if t.a = f.Slope * (1 + 6*f.Error + 1e-13) / (-2 * hi); sign*f.Slope < 0 {
+		t.a = f.Slope * (1 - 6*f.Error - 1e-13) / (-2 * lo)
 	}
 	for p, here := range t.position {
 		for _, m := range c.From(p) {
 			there := t.position[m.To] + float64(c.Rules[m.Rule].Shift)
-			atTop[p] += t.a * c.Rules[m.Rule].Rate[2] * (there - here) * (there + here)
+			atTop[p] += t.a * c.Rules[m.Rule].High() * (there - here) * (there + here)
 		}
 	}
 	least, most := s.solvePhases(ctx, atTop, t.offset, func(least, most float64) bool {
@@ -44,6 +46,7 @@ func (s *Solver) newTail(ctx context.Context, f lattice.Cost, atTop []float64, s
 		t.rate = least
 	}
 	t.rate += sign * math.Abs(t.rate) * (hi - lo) / t.speed
+	t.size = max(math.Abs(t.a)*float64(g.lanes), math.Abs(t.rate)/t.speed/20)
 	t.slack = most - least + 2*(math.Abs(t.rate)+math.Abs(f.Slope))*(hi-lo)/t.speed
 	t.bias = t.rate - (least+most)/2 + (2*t.a*t.speed/f.Slope-1)*t.rate
 	return t
