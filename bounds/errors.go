@@ -30,3 +30,16 @@ func (e *SizeError) Error() string {
 	return fmt.Sprintf("bounds: threshold %d with %d servers has %.3g states on each level and needs %.3g bytes, but the limit is %d; the largest threshold that fits is %d",
 		e.Threshold, e.Servers, e.BlockSize, e.Need, e.Limit, e.LargestThreshold)
 }
+
+// UnstableError reports a pool whose slowest servers get more jobs than they can
+// serve. They must take every job whose samples all fall among them.
+type UnstableError struct {
+	// LoadLimit is the load below which the pool is stable.
+	LoadLimit float64
+	// Servers is how many of the slowest servers overflow first.
+	Servers int
+}
+
+func (e *UnstableError) Error() string {
+	return fmt.Sprintf("bounds: the %d slowest servers overflow at a load of %.6g or more", e.Servers, e.LoadLimit)
+}

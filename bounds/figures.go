@@ -13,6 +13,12 @@ var waits = proof.Quantity{Kind: proof.WaitLate}
 // wants returns the figures that the settings ask for.
 func (s *Settings) wants() schedule.Wants {
 	w := schedule.Wants{Percentiles: slices.Clone(s.Percentiles), TailLength: s.TailLength}
+	for _, t := range s.Deadlines {
+		w.Shares = append(w.Shares, proof.Quantity{Kind: proof.Late, Time: t})
+	}
+	for _, t := range s.WaitDeadlines {
+		w.Shares = append(w.Shares, proof.Quantity{Kind: proof.WaitLate, Time: t})
+	}
 	if s.TailLength > 0 {
 		w.Shares = append(w.Shares, waits)
 	}
@@ -24,6 +30,18 @@ func (c *call) result(status Status) *Result {
 	l := c.Ledger
 	r := &Result{Delay: Interval(l.Delay()), Certified: true, Status: status, Shapes: c.shared.Shapes, Warnings: slices.Clone(c.warnings)}
 	r.LowerMethod, r.UpperMethod = l.Methods()[0], l.Methods()[1]
+	r.Wait, r.Jobs, r.Loss, r.Throughput = Interval(l.Wait()), Interval(l.Jobs()), Interval(l.Loss()), Interval(l.Throughput())
+	r.LoadLimit = c.loadLimit
+	for class := range c.sys.Speeds {
+		share, utilization, delay := l.Class(class)
+		r.Classes = append(r.Classes, ClassResult{Interval(share), Interval(utilization), Interval(delay)})
+	}
+	for _, t := range c.settings.Deadlines {
+		r.Late = append(r.Late, Interval(l.Beyond(proof.Late, t)))
+	}
+	for _, t := range c.settings.WaitDeadlines {
+		r.WaitLate = append(r.WaitLate, Interval(l.Beyond(proof.WaitLate, t)))
+	}
 	for _, p := range c.Percentiles {
 		r.Percentiles = append(r.Percentiles, Percentile{p, Interval(l.Percentile(p))})
 	}
@@ -44,7 +62,7 @@ func (c *call) result(status Status) *Result {
 
 // figures returns the brackets whose narrowing is worth a call of Progress.
 func (r *Result) figures() []Interval {
-	list := []Interval{r.Delay}
+	list := slices.Concat([]Interval{r.Delay, r.Loss}, r.Late, r.WaitLate)
 	for _, p := range r.Percentiles {
 		list = append(list, p.Delay)
 	}

@@ -36,19 +36,33 @@ func (s Status) String() string {
 // Result is what Solve has proven. Times are in mean service times.
 type Result struct {
 	// Delay holds the mean time in the system, service included. It is the best
-	// bracket of all methods, and is always finite.
+	// bracket of all methods, and speaks of the jobs that are served. Its upper end
+	// is finite, except for some pools with unequal speeds, service in phases or
+	// several workers that no method reaches; a warning then says so.
 	Delay Interval
 	// LowerMethod and UpperMethod name the method behind each end of Delay.
 	LowerMethod, UpperMethod string
 	// Certified is true if solver error and rounding are bounded and included
-	// in Delay, Percentiles, WaitProbability and Tail.
+	// in every Interval.
 	Certified bool
 	// Status says why Solve stopped.
 	Status Status
 
+	// Wait holds the mean time in the queue, and Jobs the mean number of jobs at a server.
+	Wait, Jobs Interval
+	// Loss holds the share of jobs that are lost, and Throughput the rate at which the pool serves jobs.
+	Loss, Throughput Interval
+	// Classes has one entry for each of System.Speeds.
+	Classes []ClassResult
+	// LoadLimit is the load below which the pool is stable, to about 15 digits, if
+	// slow servers make that less than 1. Otherwise it is 0.
+	LoadLimit float64
+
+	// Late and WaitLate have one share for each of Settings.Deadlines and WaitDeadlines.
+	Late, WaitLate []Interval
 	// Percentiles has one entry for each of Settings.Percentiles.
 	Percentiles []Percentile
-	// WaitProbability holds the probability that a job finds its server busy.
+	// WaitProbability holds the probability that a job finds all its server's workers busy.
 	WaitProbability Interval
 	// Tail[k] holds the mean share of servers with at least k jobs; Tail[0] is 1.
 	Tail []Interval
@@ -61,6 +75,13 @@ type Result struct {
 	Shapes int
 	// Warnings are whole sentences for the user.
 	Warnings []string
+}
+
+// ClassResult describes the servers of one speed.
+type ClassResult struct {
+	// Share is of the jobs served, Utilization is the share of the workers that are
+	// busy, and Delay is the mean time in the system.
+	Share, Utilization, Delay Interval
 }
 
 // Percentile brackets the delay that P percent of jobs do not exceed.

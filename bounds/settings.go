@@ -35,7 +35,8 @@ type Settings struct {
 	MaxMemory int64
 
 	// Threshold, if positive, also solves the two chains of Godtschalk and
-	// Ciucu, in which no two queues differ by more than Threshold jobs.
+	// Ciucu, in which no two queues differ by more than Threshold jobs. They are
+	// for servers of speed 1 with one worker, exponential service and no buffer.
 	Threshold int
 	// Solver is the method for those two chains.
 	Solver Solver
@@ -44,6 +45,9 @@ type Settings struct {
 
 	// Percentiles of the delay to bracket, each above 0 and below 100.
 	Percentiles []float64
+	// Deadlines and WaitDeadlines are times for which to bracket the share of jobs
+	// whose delay, or whose wait, is longer. One costs less than a percentile.
+	Deadlines, WaitDeadlines []float64
 	// TailLength, if positive, asks for Result.WaitProbability and for that many
 	// entries of Result.Tail.
 	TailLength int

@@ -15,14 +15,14 @@ import (
 )
 
 // ErrNoBound means that no finite upper bound could be proven. It takes an
-// arrival process so extreme that even one server's queue defeats the solver.
+// arrival process so extreme that even one textbook server's queue defeats the solver.
 var ErrNoBound = errors.New("bounds: no finite upper bound could be proven for this arrival process and load")
 
 // Solve brackets the delay of sys. A nil settings gives the defaults. If ctx
 // ends first, it returns the best bracket so far with the status Stopped, and no
 // error. It is safe for concurrent use.
 //
-// The error is an *InputError or a *SizeError for what the caller asked, and
+// The error is an *InputError, *UnstableError or *SizeError for what the caller asked, and
 // otherwise ErrNoBound, or an error of package qbd from the chains at a fixed
 // threshold.
 func Solve(ctx context.Context, sys System, settings *Settings) (*Result, error) {
@@ -42,11 +42,12 @@ func makers(shared *chains.Shared) []schedule.Maker {
 // call is one call of Solve.
 type call struct {
 	schedule.Schedule
-	sys      System
-	settings Settings
-	shared   chains.Shared
-	box      *ThresholdResult
-	warnings []string
+	sys       System
+	settings  Settings
+	shared    chains.Shared
+	box       *ThresholdResult
+	loadLimit float64
+	warnings  []string
 }
 
 // newCall checks the input, and returns a call that knows the closed forms.
@@ -62,8 +63,13 @@ func newCall(sys System, settings *Settings) (*call, error) {
 		return nil, err
 	}
 	c := &call{sys: sys, settings: s}
-	if c.Ledger, err = proof.New(sys.pool(), sys.Arrivals.lead()); err != nil {
-		return nil, err
+	pool := sys.pool()
+	strain, slow := pool.Strain()
+	if c.Ledger, err = proof.New(pool, sys.Arrivals.lead()); err != nil {
+		return nil, &UnstableError{1 / strain.Mid(), slow}
+	}
+	if slow < sys.Servers && sys.Buffer == 0 && sys.Routing == nil {
+		c.loadLimit = 1 / strain.Mid()
 	}
 	if c.Tolerance = s.Tolerance; s.Tolerance == 0 {
 		c.Tolerance = DefaultTolerance
@@ -81,7 +87,7 @@ func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error
 	if single := makers[len(makers)-1](c.Ledger, DefaultMaxMemory); single != nil && !c.sys.Arrivals.IsPoisson() {
 		single.Step(context.Background(), c.Tolerance, schedule.DefaultWork/10)
 		c.Methods = []schedule.Method{schedule.Spent{Method: single}}
-		if math.IsInf(c.Ledger.Delay().Upper, 1) {
+		if math.IsInf(c.Ledger.Delay().Upper, 1) && c.sys.textbook() {
 			return nil, ErrNoBound
 		}
 	}
@@ -120,6 +126,9 @@ func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error
 	c.Finish(ctx)
 
 	gap := c.Ledger.Delay().Gap()
+	if math.IsInf(gap, 1) {
+		c.warnings = append(c.warnings, "No method gave a finite upper bound for this pool. The lower bounds hold.")
+	}
 	switch {
 	case ctx.Err() != nil:
 		return c.result(Stopped), nil

@@ -1,24 +1,33 @@
 package bounds
 
 import (
+	"slices"
+
 	"github.com/sqdbounds/sqdbounds/internal/proof/model"
 	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 )
 
-// MaxServers is the largest pool that Solve accepts.
-const MaxServers = 1_000_000
+// Limits on a System.
+const (
+	MaxServers     = 1_000_000
+	MaxConcurrency = 1000
+	MaxBuffer      = 100_000
+	MaxClasses     = 4
+)
 
-// System is a pool of identical servers behind one dispatcher. Service is
-// exponential with mean 1 and first come, first served.
+// System is a pool of servers behind one dispatcher that sees how many jobs each
+// holds. A server is first come, first served. The unit of time is the mean
+// service time at a server of speed 1.
 //
-// A bound holds for every number that rounds to Load or RandomShare, such as the
-// decimal that was typed.
+// A bound holds for every number that rounds to Load, RandomShare or a Speed, such
+// as the decimal that was typed.
 type System struct {
 	// Servers is N, from 1 to MaxServers.
 	Servers int
 	// Choices is d, the number of servers sampled for each job.
 	Choices int
-	// Load is ρ, the arrival rate for each server: 0 < Load < 1.
+	// Load is ρ, the arrival rate over Concurrency times the sum of the speeds.
+	// It is above 0, and below 1 unless there is a Buffer.
 	Load float64
 	// Replace samples with replacement. Choices may then exceed Servers.
 	Replace bool
@@ -28,11 +37,32 @@ type System struct {
 	// Routing, if not nil, replaces Choices, Replace and RandomShare by any
 	// policy that looks only at ranks. Routing[k] is the probability that a job
 	// joins one of the k longest queues, so it has Servers+1 entries and rises
-	// from 0 to 1.
+	// from 0 to 1. It needs servers of one speed, exponential service and no Buffer.
 	Routing []float64
-	// Arrivals is the arrival process, which is scaled to the rate
-	// Load·Servers. The zero value is Poisson.
+	// Arrivals is the arrival process, which is scaled to the Load.
+	// The zero value is Poisson.
 	Arrivals Arrivals
+
+	// Concurrency is the number of jobs that a server works on at once. Zero is 1.
+	Concurrency int
+	// Buffer, if positive, is the most jobs that a server holds, those in service
+	// included. A job whose chosen server is full is lost.
+	Buffer int
+	// Speeds, if not nil, divides the Servers into classes.
+	Speeds []Class
+	// Service is the law of service times. The zero value is exponential.
+	Service Service
+}
+
+// Class is a number of servers that work Speed times as fast as the unit.
+type Class struct {
+	Count int
+	Speed float64
+}
+
+// textbook reports whether the servers have speed 1, one worker, exponential service and no buffer.
+func (s System) textbook() bool {
+	return s.Concurrency <= 1 && s.Buffer == 0 && s.Service.Phases() == 1 && !slices.ContainsFunc(s.Speeds, func(c Class) bool { return c.Speed != 1 }) && len(s.Speeds) <= 1
 }
 
 // pool encloses a valid system.
@@ -43,5 +73,13 @@ func (s System) pool() model.Pool {
 	} else {
 		routing = model.PowerOfD(s.Servers, s.Choices, s.Replace, s.RandomShare)
 	}
-	return model.Identical(model.Textbook(), routing, s.Arrivals.process, outward.Around(s.Load))
+	server, _ := model.NewServer(max(1, s.Concurrency), s.Buffer, s.Service.law)
+	pool := model.Identical(server, routing, s.Arrivals.process, outward.Around(s.Load))
+	if len(s.Speeds) > 0 {
+		pool.Classes = nil
+	}
+	for _, class := range s.Speeds {
+		pool.Classes = append(pool.Classes, model.Class{Count: class.Count, Speed: outward.Around(class.Speed)})
+	}
+	return pool
 }

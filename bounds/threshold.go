@@ -74,6 +74,9 @@ func ThresholdChains(sys System, threshold int, maxMemory int64) (lowerChain, up
 // checkSize returns a *SizeError if the box needs more than limit bytes, which
 // are a function of its states on a level and their moves.
 func checkSize(sys System, threshold int, limit int64, bytes func(states, moves float64) float64) error {
+	if !sys.textbook() {
+		return &InputError{"Threshold", fmt.Sprint(threshold), "left out with several workers, a buffer, speeds or service in phases"}
+	}
 	n, phases := float64(sys.Servers), float64(sys.Arrivals.Phases())
 	arrivals := float64(sys.Arrivals.moves()) / phases
 	need := func(t int) (states, total float64) {
@@ -110,7 +113,7 @@ func (a Arrivals) moves() int {
 
 // checkThreshold refuses a threshold whose solvers would not fit.
 func checkThreshold(sys System, s Settings) error {
-	if sys.Load > chains.MaxLoad {
+	if sys.Load > chains.MaxLoad && sys.textbook() {
 		return &InputError{"Load", fmt.Sprint(sys.Load), fmt.Sprintf("at most %v with a threshold", chains.MaxLoad)}
 	}
 	levels := chains.FirstLevels(sys.Servers, sys.Load, chains.BoxAccuracy)
@@ -121,6 +124,7 @@ func checkThreshold(sys System, s Settings) error {
 		return 2 * chains.TableBytes(states, moves, levels)
 	})
 	switch size, tooLarge := errors.AsType[*SizeError](err); {
+	case !sys.textbook():
 	case tooLarge && sys.Servers > maxThresholdServers:
 		size.LargestThreshold = 0
 	case tooLarge:
