@@ -84,7 +84,7 @@ func advice(cmd *cobra.Command, suggestion string) string {
 }
 
 // synonyms are other words for a flag that spelling alone would not find.
-var synonyms = map[string]string{"load": "rho", "lambda": "rho", "utilization": "rho", "utilisation": "rho", "json": "format", "csv": "format"}
+var synonyms = map[string]string{"load": "rho", "lambda": "rho", "utilization": "rho", "utilisation": "rho", "workers": "concurrency", "threads": "concurrency", "json": "format", "csv": "format"}
 
 func nearestFlag(cmd *cobra.Command, typed string) string {
 	if name := synonyms[typed]; name != "" && cmd.Flag(name) != nil {

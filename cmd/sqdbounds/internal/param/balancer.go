@@ -21,11 +21,12 @@ type Balancer struct {
 // docs/planning.md gives the source for each row.
 var balancers = []Balancer{
 	{"envoy", "Envoy least_request", true, 2, MaxChoices, ""},
-	{"nginx", "NGINX random two least_conn", false, 1, 2, ""},
-	{"haproxy", "HAProxy balance random", true, 1, MaxChoices, "HAProxy draws servers from a hash ring, so not quite uniformly; the bounds are for uniform draws."},
+	{"istio", "Istio LEAST_REQUEST", true, 2, MaxChoices, ""},
+	{"nginx", "NGINX random two least_conn", false, 1, 2, "NGINX needs a zone in its upstream block. Without one, each worker process counts only its own jobs: give their number as --dispatchers."},
+	{"haproxy", "HAProxy balance random", true, 1, MaxChoices, "HAProxy draws servers from a hash ring, so not quite uniformly, and from version 3.4 it breaks ties by recent request rate. The model has uniform draws and random ties."},
 	{"grpc", "gRPC least_request", true, 2, 10, ""},
 	{"finagle", "Finagle P2C least loaded", false, 2, 2, ""},
-	{"linkerd", "Linkerd", false, 2, 2, "Linkerd compares its two choices by a moving average of latency; the bounds are for a comparison by queue length."},
+	{"linkerd", "Linkerd", false, 2, 2, "Linkerd compares its two choices by their pending jobs plus one, times a peak moving average of latency. This model compares the pending jobs alone."},
 }
 
 func balancerNames() []string {

@@ -3,6 +3,7 @@ package param
 import (
 	"fmt"
 	"regexp"
+	"runtime"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -71,4 +72,10 @@ func (s *Spec) addFlag(cmd *cobra.Command, p *Param, f value.Flag) *pflag.Flag {
 		f.Complete(cmd, p.Words...)
 	}
 	return flag
+}
+
+// WorkersNote returns a sentence if --workers looks meant for --concurrency, or else "".
+func (s Spec) WorkersNote(workers int) string {
+	return unless(workers <= runtime.NumCPU() || s.Given("concurrency"),
+		fmt.Sprintf("--workers %d is the number of cores to use, and this machine has %d. For the jobs that a server works on at once, give --concurrency.", workers, runtime.NumCPU()))
 }

@@ -21,7 +21,7 @@ func ParseLoad(text string) (exact.Number, error) {
 func (s Spec) HasRate() bool { return s.ArrivalRate.PerSecond.Sign() > 0 }
 
 // Lossy reports whether jobs can be lost, so that the load may reach 1.
-func (s Spec) Lossy() bool { return s.Buffer > 0 || s.Blocking }
+func (s Spec) Lossy() bool { return s.Buffer > 0 && s.BalancerQueue != Unlimited || s.Blocking }
 
 // Offered returns the arrival rate times the service time: the work that comes
 // in one service time, whatever the size of the pool.
@@ -29,7 +29,7 @@ func (s Spec) Offered() exact.Number { return s.ArrivalRate.PerSecond.Mul(s.Serv
 
 // Capacity returns the jobs that the busy pool finishes in one service time.
 func (sc *Scenario) Capacity() exact.Number {
-	return exact.Int(sc.Servers).Mul(exact.Int(max(1, sc.Spec.Concurrency)))
+	return exact.Int(sc.Servers).Mul(exact.Int(max(1, sc.Spec.Concurrency))).Mul(sc.Speeds.Mean())
 }
 
 // ErrOverloaded marks an arrival rate that the pool cannot serve.
@@ -64,7 +64,7 @@ func (sc *Scenario) setLoad() error {
 	case sc.Load.CmpFloat(1) < 0:
 		return s.Bad("arrival-rate", errors.New("is so near the capacity that the load rounds to 1"))
 	}
-	return s.Bad("arrival-rate", fmt.Errorf("%w, which is %.6g/s for -N %d at %v a job; this rate needs at least %.0f servers, or --buffer to turn jobs away",
+	return s.Bad("arrival-rate", fmt.Errorf("%w, which is %.6g/s for -N %d at %v a job; unless jobs can be lost, this rate needs at least %.0f servers",
 		ErrOverloaded, sc.Capacity().Quo(s.ServiceTime.In("s")).Float(), sc.Servers, s.ServiceTime, sc.Load.Mul(exact.Int(sc.Servers)).Floor().Float()+1))
 }
 
@@ -74,7 +74,7 @@ func (s Spec) checkLoad() error {
 		return nil
 	}
 	if s.Load.CmpFloat(1) >= 0 && (s.Load.Float() < 2 || strings.HasSuffix(text, "%")) {
-		return errors.New("must be above 0 and below 1, or the queues grow without end, unless --buffer lets jobs be lost")
+		return errors.New("must be above 0 and below 1, or the queues grow without end, unless --buffer lets jobs be lost" + unless(s.Buffer == 0, " and --balancer-queue has a limit"))
 	}
 	_, err := value.ExactLoad(text)
 	return err

@@ -65,11 +65,23 @@ func TestRefusals(t *testing.T) {
 		"N=6 rho=0.9 arrival-rate=270/s service-time=20ms": "only one",
 		"N=6 arrival-rate=300/s service-time=20ms":         "at least 7 servers",
 		"N=6 rho=0.9 balancer=nginx replace=true":          "contradicts",
-		"N=6 rho=0.9 balancer=traefik":                     "envoy, nginx",
+		"N=6 rho=0.9 balancer=traefik":                     "envoy, istio, nginx",
 		"N=6 rho=0.9 solver=sparse":                        "needs -T",
 		"N=6 rho=0.9 policy=sq:3 d=2":                      "--policy",
 		"N=6 rho=0.9 T=0":                                  "from 1 to 1000",
 		"N=6 rho=1.5":                                      "unless --buffer",
+		"rho=0.5 speeds=4x1,4x0":                           "above 0",
+		"rho=0.5 speeds=0x1":                               "count",
+		"N=6 rho=0.5 speeds=4x1,4x0.5":                     "counts 8 servers",
+		"rho=0.5 speeds=1,2 weights=1,2,3":                 "--weights",
+		"rho=0.5 speeds=50%x1,50%x2":                       "-N is missing",
+		"N=6 rho=0.5 speeds=50%x1,40%x2":                   "90%",
+		"N=6 rho=0.5 speeds=100%x1,3x2":                    "not both",
+		"N=2 rho=0.5 speeds=90%x1,10%x2":                   "without a server",
+		"N=6 rho=0.5 concurrency=4 buffer=3":               "at least --concurrency 4",
+		"N=6 rho=0.5 balancer-queue=3":                     "needs --buffer",
+		"N=6 rho=1.5 buffer=1 balancer-queue=unlimited":    "has a limit",
+		"N=6 rho=0.5 think-time=3":                         "needs --population",
 		"N=6 colour=red":                                   "colour",
 	} {
 		sc, err := resolve(pairs)
@@ -84,13 +96,31 @@ func TestRefusals(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for pairs, mention := range map[string]string{
-		"N=8 rho=0.5 balancer=nginx d=3": "cannot be configured with d = 3",
-		"N=8 rho=0.5 balancer=linkerd":   "latency",
-		"N=8 rho=0.5 percentile=0.99":    "--percentile 99.",
+		"N=8 rho=0.5 balancer=nginx d=3":    "cannot be configured with d = 3",
+		"N=8 rho=0.5 balancer=nginx":        "zone",
+		"N=10 rho=0.5 speeds=75%x1,25%x0.5": "is 8x1,2x0.5",
+		"N=8 rho=0.5 balancer=linkerd":      "latency",
+		"N=8 rho=0.5 percentile=0.99":       "--percentile 99.",
 	} {
 		sc, err := resolve(pairs)
 		if err != nil || !strings.Contains(strings.Join(sc.Warnings, " "), mention) {
 			t.Errorf("%s: got %+v, %v; want a warning that mentions %q", pairs, sc, err, mention)
+		}
+	}
+}
+
+func TestClassesAndLoad(t *testing.T) {
+	for pairs, want := range map[string]string{
+		"speeds=4x1,4×0.5 concurrency=2": "4x1,4x0.5 at 1/12",
+		"speeds=1,0.1,1,1":               "3x1,1x0.1 at 10/31",
+		"speeds=1,0.1,1,1 policy=jiq":    "1x1,1x0.1,2x1 at 10/31",
+		"speeds=75%x1,25%x3 N=8":         "6x1,2x3 at 1/12",
+		"speeds=75%x1,25%x3 N=3":         "2x1,1x3 at 1/5",
+		"weights=2,2":                    " at 1/2",
+	} {
+		sc, err := resolve(pairs + " arrival-rate=50/s service-time=20ms")
+		if err != nil || sc.Speeds.String()+" at "+sc.Load.Rat().String() != want || sc.Spec.Uses("weights") {
+			t.Errorf("%s: got %+v, %v; want %s", pairs, sc, err, want)
 		}
 	}
 }

@@ -102,6 +102,20 @@ var parseNumbers = listOf(",", func(text string) (float64, error) {
 	return n.Float(), err
 })
 
+// Unlimited is the value of --balancer-queue unlimited.
+const Unlimited = -1
+
+func parseQueue(text string) (int, error) {
+	if strings.EqualFold(strings.TrimSpace(text), "unlimited") {
+		return Unlimited, nil
+	}
+	jobs, err := value.Int(text, 0, math.MaxInt32)
+	if err != nil {
+		err = fmt.Errorf("%w, or unlimited", err)
+	}
+	return jobs, err
+}
+
 // parseDispatchers reads a count or a list of shares, and returns shares.
 func parseDispatchers(text string) ([]float64, error) {
 	if strings.Contains(text, ",") {

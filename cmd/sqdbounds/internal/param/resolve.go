@@ -1,6 +1,7 @@
 package param
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,6 +16,8 @@ import (
 type Scenario struct {
 	Spec    Spec
 	Servers int
+	// Speeds and Weights have their counts, unless Servers is 0. Weights is nil if all are equal.
+	Speeds, Weights Classes
 	// Policy is a name from the table of policies. Choices is 0 if it samples no servers.
 	Policy  string
 	Choices int
@@ -27,21 +30,24 @@ type Scenario struct {
 
 // Resolve fills in the defaults and checks the values against each other.
 func (s Spec) Resolve() (*Scenario, error) {
-	if s.Servers == 0 {
+	if s.Size() == 0 {
 		return nil, errorf("servers", "-N is missing: give the number of servers, such as -N 6")
 	}
 	return s.ResolveAnySize()
 }
 
+// Size returns -N, or else the servers that --speeds or --weights counts, or 0.
+func (s Spec) Size() int { return cmp.Or(s.Servers, s.Speeds.Servers(), s.Weights.Servers()) }
+
 // ResolveAnySize is Resolve for a limit, in which Servers may stay 0.
 func (s Spec) ResolveAnySize() (*Scenario, error) {
-	sc := &Scenario{Spec: s, Servers: s.Servers, Policy: s.Policy()}
-	for _, step := range []func() error{s.checkPool, sc.setSampling, sc.setLoad} {
+	sc := &Scenario{Spec: s, Servers: s.Size(), Policy: s.Policy()}
+	for _, step := range []func() error{s.checkPool, sc.setClasses, sc.setSampling, sc.setLoad} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
-	sc.Warnings = s.Balancer.Warnings(sc.Choices, sc.Servers)
+	sc.Warnings = append(sc.Warnings, s.Balancer.Warnings(sc.Choices, sc.Servers)...)
 	if s.Arrivals != nil {
 		sc.Warnings = append(sc.Warnings, s.Arrivals.Notes...)
 	}
@@ -57,6 +63,10 @@ func (s Spec) checkPool() error {
 	switch {
 	case s.Buffer > 0 && s.Buffer < s.Concurrency:
 		return s.Bad("buffer", fmt.Errorf("must be at least %s %d, since it counts the jobs in service", s.find("concurrency").flag, s.Concurrency))
+	case s.BalancerQueue != 0 && s.Buffer == 0:
+		return s.Bad("balancer-queue", errors.New("needs --buffer, since a job waits at the balancer only if its server is full"))
+	case s.Given("think-time") && s.Population == 0:
+		return s.Bad("think-time", errors.New("needs --population, the number of clients"))
 	case s.entry != nil && s.network == nil:
 		return s.Bad("entry", errors.New("needs --network"))
 	}

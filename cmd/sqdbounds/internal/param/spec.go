@@ -24,19 +24,24 @@ type Spec struct {
 	Servers, Concurrency, Buffer int
 	ServiceTime                  value.Time
 	Service                      sim.Law
+	Speeds                       Classes
+	ProcessorSharing             bool
 
 	Load        exact.Number
 	ArrivalRate value.Rate
 	Population  int
+	thinkTime   relative
 	Arrivals    *arrivals.Process // nil also for gaps that no MAP has
 	gaps        sim.Law           // of a renewal process
 
-	Choices     int // 0 also for a function of N
-	Replace     *bool
-	Balancer    *Balancer
-	Fraction    *exact.Number
-	policy      string
-	Dispatchers []float64
+	Choices       int // 0 also for a function of N
+	Replace       *bool
+	Balancer      *Balancer
+	Fraction      *exact.Number
+	policy        string
+	Dispatchers   []float64
+	Weights       Classes
+	BalancerQueue int // or Unlimited
 
 	Aware, Blocking, synchronous, idleOnly bool
 	Alpha                                  Alpha

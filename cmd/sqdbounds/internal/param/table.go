@@ -43,7 +43,10 @@ var poolParams = []*Param{{
 	Name: "buffer", Usage: "most `jobs` in a server, those in service included; more are lost", Group: Pool, Kind: Whole,
 	field: bind(func(s *Spec) *int { return &s.Buffer }, whole(1, math.MaxInt32)),
 }, {
-	Name: "service-time", Usage: "mean service `time`, as 20ms; results use its unit", Group: Pool, basic: true,
+	Name: "speeds", Usage: "`classes` of servers as count x speed, 4x1,4x0.5; also 1,1,0.25, or shares of -N, 75%x1,25%x0.5", Group: Pool, Kind: Series,
+	field: bind(func(s *Spec) *Classes { return &s.Speeds }, parseClasses),
+}, {
+	Name: "service-time", Usage: "mean service `time` at speed 1, as 20ms; results use its unit", Group: Pool, basic: true,
 	field: bind(func(s *Spec) *value.Time { return &s.ServiceTime }, value.ParseTime),
 	key: func(sc *Scenario, k *Key) {
 		k.number("service-time", sc.Spec.ServiceTime.Amount)
@@ -53,6 +56,13 @@ var poolParams = []*Param{{
 	Name: "service", Usage: "`law` of service times: " + lawNames, Group: Pool, Default: "exponential",
 	Words: []string{"exponential", "constant", "erlang:", "h2:", "pareto:"},
 	field: bind(func(s *Spec) *sim.Law { return &s.Service }, parseLaw),
+}, {
+	Name: "discipline", Usage: "`order` of service: fifo, or ps for all jobs in a server to share its workers", Group: Pool, Kind: Word, Default: "fifo",
+	Words: []string{"fifo", "ps"},
+	field: bind(func(s *Spec) *bool { return &s.ProcessorSharing }, func(text string) (bool, error) {
+		name, err := value.Choice(text, "fifo", "ps")
+		return name == "ps", err
+	}),
 }}
 
 var trafficParams = []*Param{{
@@ -75,6 +85,9 @@ var trafficParams = []*Param{{
 }, {
 	Name: "population", Usage: "close the system, with this many `clients`, in place of --rho", Group: Traffic, Kind: Whole,
 	field: bind(func(s *Spec) *int { return &s.Population }, whole(1, sim.MaxPopulation)),
+}, {
+	Name: "think-time", Usage: "mean `time` for which a client pauses between a reply and its next request", Group: Traffic,
+	field: bind(func(s *Spec) *relative { return &s.thinkTime }, parseRelativeTime),
 }}
 
 var balancingParams = []*Param{{
@@ -91,7 +104,8 @@ var balancingParams = []*Param{{
 	Name: "balancer", Usage: "sample as `name` does: " + strings.Join(balancerNames(), ", "), Group: Balancing, basic: true, Kind: Word, Rival: "replace",
 	Words: balancerNames(),
 	field: bind(func(s *Spec) **Balancer { return &s.Balancer }, findBalancer),
-	key:   noKey,
+	// Without weights, a balancer is no more than its sampling mode.
+	key: func(sc *Scenario, k *Key) { k.Add("balancer", unless(sc.Weights == nil, sc.Spec.Text("balancer"))) },
 }, {
 	Name: "fraction", Usage: "`share` of jobs that get d choices; the rest get one", Group: Balancing, basic: true, Default: "1",
 	field: bind(func(s *Spec) **exact.Number { return &s.Fraction }, optional(value.ExactShare)),
@@ -105,8 +119,16 @@ var balancingParams = []*Param{{
 	Words: append(policyNames(), "sq:"),
 	field: bind(func(s *Spec) *string { return &s.policy }, parsePolicy),
 }, {
-	Name: "dispatchers", Usage: "`number` of equal dispatchers, or their shares of the arrivals, as 0.8,0.2", Group: Balancing, Kind: Series, Default: "1",
-	field: bind(func(s *Spec) *[]float64 { return &s.Dispatchers }, parseDispatchers),
+	Name: "dispatchers", Usage: "`number` of proxies that each count only their own jobs, or their shares of the arrivals, as 0.8,0.2", Group: Balancing, Kind: Series, Default: "1",
+	Aliases: []string{"proxies"},
+	field:   bind(func(s *Spec) *[]float64 { return &s.Dispatchers }, parseDispatchers),
+}, {
+	Name: "weights", Usage: "the balancer's `weights`, written as --speeds is", Group: Balancing, Kind: Series,
+	field: bind(func(s *Spec) *Classes { return &s.Weights }, parseClasses),
+}, {
+	Name: "balancer-queue", Usage: "with --buffer, most `jobs` that wait at the balancer for room, or unlimited", Group: Balancing, Kind: Word, Default: "0",
+	Words: []string{"unlimited"},
+	field: bind(func(s *Spec) *int { return &s.BalancerQueue }, parseQueue),
 }}
 
 var detailParams = []*Param{{

@@ -14,8 +14,9 @@ import (
 var examples = map[string]string{
 	"servers": "9", "concurrency": "2", "buffer": "3", "service": "erlang:3", "rho": "0.6", "arrivals": "erlang:2",
 	"choices": "3", "replace": "true", "balancer": "envoy", "fraction": "0.5", "policy": "round-robin",
-	"service-time":  "rho= arrival-rate=4/s service-time=200ms 100ms",
-	"arrival-rate":  "rho= arrival-rate=4/s service-time=200ms 5/s",
+	"service-time": "rho= arrival-rate=4/s service-time=200ms 100ms",
+	"arrival-rate": "rho= arrival-rate=4/s service-time=200ms 5/s",
+	"speeds":       "2x1,2x2", "weights": "1,1,1,2", "discipline": "ps", "think-time": "rho= population=3 2", "balancer-queue": "buffer=2 3",
 	"population":    "rho= population=3 4",
 	"dispatchers":   "policy=jiq 2",
 	"aware":         "service=erlang:2 true",
