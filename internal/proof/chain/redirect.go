@@ -75,8 +75,14 @@ func (w *walker) settle() (to target, inside bool) {
 	return target{i, w.shift}, i >= 0 && w.shift <= 1
 }
 
+// change adds a job to a server of run i, or takes one. If that might leave a
+// worker idle, on any level, the worker goes back to phase 0.
 func (w *walker) change(i int, jobs int32) {
-	w.now, w.next = w.now.Change(w.next, i, jobs, w.now[i].Kind), w.now
+	kind := w.now[i].Kind
+	if state := int(kind) % w.pool.States(); jobs < 0 && !w.pool.Real(int(w.now[i].Length-1), state) {
+		kind += int32(w.pool.Released(state) - state)
+	}
+	w.now, w.next = w.now.Change(w.next, i, jobs, kind), w.now
 }
 
 // try makes the change if that leads inside.

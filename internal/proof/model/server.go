@@ -13,14 +13,15 @@ const MaxStates = 20_000
 // Server is first come, first served, with some workers and perhaps a buffer.
 //
 // Its own state is its number of jobs and a state of its workers: how many are
-// in each phase. Those in the latest phases hold the jobs. An idle worker of a
-// real server is in phase 0, which is where state 0 has them all; the rates are
-// defined for the other cases too, since a bounding chain may reach them.
+// in each phase. Those in the latest phases hold the jobs. An idle worker is in
+// phase 0, which is where state 0 has them all. Rates are defined for the other
+// cases too, though no chain reaches them.
 type Server struct {
 	workers, buffer int
 	service         Service
 	steps           [][]Step // by state
 	counts          [][]int  // by state and phase
+	released        []int    // by state
 }
 
 // Step is something that the workers in one phase do: finish a job, or move on
@@ -63,7 +64,7 @@ func NewServer(workers, buffer int, service Service) (s Server, ok bool) {
 			return Server{}, false
 		}
 		var steps []Step
-		counts, ahead := s.counts[state], 0
+		counts, ahead, released := s.counts[state], 0, 0
 		for phase, n := range slices.Backward(counts) {
 			if n > 0 && service.finish[phase].Upper > 0 {
 				steps = append(steps, Step{true, find(counts, phase, 0), service.finish[phase], ahead, n})
@@ -71,9 +72,11 @@ func NewServer(workers, buffer int, service Service) (s Server, ok bool) {
 			if n > 0 && phase+1 < len(counts) {
 				steps = append(steps, Step{false, find(counts, phase, phase+1), service.advance[phase], ahead, n})
 			}
-			ahead += n
+			if ahead += n; n > 0 && phase > 0 {
+				released = find(counts, phase, 0)
+			}
 		}
-		s.steps = append(s.steps, steps)
+		s.steps, s.released = append(s.steps, steps), append(s.released, released)
 	}
 	return s, true
 }
@@ -104,6 +107,9 @@ func (s *Server) InPhase(state, phase int) int { return s.counts[state][phase] }
 
 // Real reports whether a real server can have that many jobs in that state.
 func (s *Server) Real(jobs, state int) bool { return s.workers-s.counts[state][0] <= jobs }
+
+// Released returns the state in which one worker, the least advanced of those past phase 0, is back in it.
+func (s *Server) Released(state int) int { return s.released[state] }
 
 // Steps returns what can happen in a state, latest phase first.
 func (s *Server) Steps(state int) []Step { return slices.Clone(s.steps[state]) }
