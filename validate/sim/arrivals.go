@@ -23,11 +23,14 @@ func (r Renewal) prepare() (source, error) {
 	if r.Gap == nil {
 		r.Gap = Exponential{}
 	}
-	return r, r.Gap.check()
+	gap, err := r.Gap.variate()
+	return renewalSource{gap}, err
 }
 
-func (r Renewal) stream(rng *rand.Rand) func() float64 {
-	return func() float64 { return r.Gap.draw(rng) }
+type renewalSource struct{ gap variate }
+
+func (r renewalSource) stream(rng *rand.Rand) func() float64 {
+	return func() float64 { return r.gap.draw(rng) }
 }
 
-func (r Renewal) memory() float64 { return r.Gap.memory() }
+func (r renewalSource) memory() float64 { return r.gap.memory }

@@ -24,7 +24,7 @@ func BenchmarkJob(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			e, t := m.newEngine(newRand(1, 0), false), &tally{}
+			e, t := m.newEngine(newRand(1, 0)), &tally{}
 			b.ReportAllocs()
 			b.ResetTimer()
 			if err := e.advance(int64(b.N), t); err != nil {

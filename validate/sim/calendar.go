@@ -61,3 +61,18 @@ func bit(b bool) int {
 	}
 	return 0
 }
+
+// sink restores a binary heap whose first element has grown.
+func sink[T int32 | float64 | turn](heap []T, less func(a, b T) bool) {
+	i, first := 0, heap[0]
+	for child := 1; child < len(heap); child = 2*i + 1 {
+		if child+1 < len(heap) && less(heap[child+1], heap[child]) {
+			child++
+		}
+		if !less(heap[child], first) {
+			break
+		}
+		heap[i], i = heap[child], child
+	}
+	heap[i] = first
+}

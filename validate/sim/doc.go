@@ -7,7 +7,9 @@
 // A [System] names the servers, the load, a [Policy], a service [Law] and the
 // [Arrivals]. Fields left at zero give the supermarket model: two choices,
 // Poisson arrivals, exponential service and unlimited queues. Times are in mean
-// service times, and every queue is first come, first served.
+// service times. Other fields give the servers several workers, speeds, a
+// limit or processor sharing, and the balancer weights, a queue of its own or
+// several dispatchers.
 //
 // # Running it
 //

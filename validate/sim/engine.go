@@ -11,20 +11,21 @@ type engine interface {
 	advance(jobs int64, t *tally) error
 }
 
-func (m *model) newEngine(rng *rand.Rand, histogram bool) engine {
+func (m *model) newEngine(rng *rand.Rand) engine {
 	switch {
 	case m.markovian():
-		return newMarkovEngine(m, rng.Uint64(), histogram)
+		return newMarkovEngine(m, rng.Uint64())
 	case m.copies != nil:
-		return newCopyEngine(m, rng, histogram)
+		return newCopyEngine(m, rng)
 	}
-	return newEventEngine(m, rng, histogram)
+	return newEventEngine(m, rng)
 }
 
 // markovian reports whether the fast loop applies. It spends 1 + 1/ρ steps on a
 // job, so at the lightest loads the event engine is the faster.
 func (m *model) markovian() bool {
-	return m.sampling != nil && m.Load >= 0.05 &&
-		m.Service == Exponential{} && m.source == Renewal{Exponential{}} &&
-		m.Buffer == 0 && m.PoolSize == 1 && m.Network == nil
+	poisson := m.Arrivals == nil || m.Arrivals == Renewal{} || m.Arrivals == Renewal{Exponential{}}
+	return m.sampling != nil && m.Load >= 0.05 && poisson && m.Service == Exponential{} &&
+		m.Buffer == 0 && m.PoolSize == 1 && m.Network == nil &&
+		m.class == nil && m.weights == nil && len(m.dispatcher) == 1 && !m.ProcessorSharing
 }

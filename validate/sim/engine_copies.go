@@ -15,8 +15,7 @@ type replica struct {
 // An event's id is a server; it is void unless its stamp is still the server's.
 type copyEngine struct {
 	*model
-	rng       *rand.Rand
-	histogram bool
+	rng *rand.Rand
 
 	clock
 	due               calendar
@@ -28,10 +27,10 @@ type copyEngine struct {
 	messages          float64
 }
 
-func newCopyEngine(m *model, rng *rand.Rand, histogram bool) *copyEngine {
+func newCopyEngine(m *model, rng *rand.Rand) *copyEngine {
 	n := m.Servers
 	e := &copyEngine{
-		model: m, rng: rng, histogram: histogram, free: none, clock: newClock(m, rng),
+		model: m, rng: rng, free: none, clock: newClock(m, rng),
 		head: make([]int32, n), tail: make([]int32, n), stamp: make([]int32, n),
 	}
 	for i := range n {
@@ -104,7 +103,7 @@ func (e *copyEngine) begin(server, id int32) {
 	e.stamp[server]++
 	if id != none {
 		e.replicas[id].started = e.now
-		e.due.push(event{e.now + e.Service.draw(e.rng), server, e.stamp[server]})
+		e.due.push(event{e.now + e.service.draw(e.rng)/e.speed(int(server)), server, e.stamp[server]})
 	}
 }
 
@@ -121,6 +120,9 @@ func (e *copyEngine) complete(winner int32, t *tally) {
 		if r.before == none {
 			started = min(started, r.started)
 			e.begin(r.server, r.after)
+			if e.class != nil {
+				t.class(e.class[r.server]).busy += e.now - r.started
+			}
 		} else {
 			e.replicas[r.before].after = r.after
 		}
@@ -131,5 +133,8 @@ func (e *copyEngine) complete(winner int32, t *tally) {
 			break
 		}
 	}
-	t.served(e.now-arrived, started-arrived, e.histogram)
+	t.served(e.now-arrived, started-arrived, &e.wanted)
+	if e.class != nil {
+		t.class(e.class[e.replicas[winner].server]).add(classTally{done: 1, delay: e.now - arrived})
+	}
 }

@@ -1,15 +1,26 @@
 package sim
 
-import "math/rand/v2"
+import (
+	"cmp"
+	"math/rand/v2"
+)
 
 const none = -1
 
+// The ids of events other than completions.
+const (
+	tickEvent = -1 // of a router; the stamp is its place in tickers
+	wakeEvent = -2 // a client has thought long enough
+)
+
 // job is a job in the event engine.
 type job struct {
-	joined, work float64 // at the present queue
-	delay, wait  float64 // so far
-	bank, queue  int32
-	next         int32 // in its queue, or in the free list
+	// At the present bank: when it came, how long the balancer held it, how long
+	// it waited in all, and its service time at its server's speed.
+	entered, held, waited, work float64
+	delay, wait                 float64 // at earlier banks
+	bank, dispatcher, queue     int32
+	next                        int32 // in its line, or in the free list
 }
 
 // move is a job on its way to a bank, or a new job if that is none.
@@ -18,28 +29,20 @@ type move struct {
 	bank int
 }
 
-// station is a bank with the state that its router does not see.
-type station struct {
-	bank
-	router     router
-	watcher    watcher // the router, if it is one
-	head, tail []int32 // of the jobs that wait; head is none if there are none
-	onward     lottery // nil outside a network
-}
-
-// eventEngine follows each job through first-come, first-served queues. An
-// event's id is the job that completes, or ^k for a tick of bank k's router.
+// eventEngine follows each job. The id of a completion is the job, or under
+// processor sharing its server's place in sharers.
 type eventEngine struct {
 	*model
-	rng       *rand.Rand
-	histogram bool
+	rng *rand.Rand
 
 	clock
+	due       calendar
 	moving    []move // the jobs that arrive at this instant
 	moved     int    // how many of them have
-	ticks     []event
-	due       calendar
+	tickers   []ticker
+	ticking   []int32
 	stations  []station
+	sharers   []sharer // for all banks; nil unless servers share
 	entry     lottery
 	jobs      []job
 	free      int32
@@ -47,34 +50,34 @@ type eventEngine struct {
 	messages  float64
 }
 
-func newEventEngine(m *model, rng *rand.Rand, histogram bool) *eventEngine {
-	e := &eventEngine{model: m, rng: rng, histogram: histogram, free: none, entry: lottery{1}}
-	n := m.Servers
-	e.occupancy.queues = float64(n * m.banks)
-	e.stations = make([]station, m.banks)
-	var onward []lottery
+func newEventEngine(m *model, rng *rand.Rand) *eventEngine {
+	e := &eventEngine{model: m, rng: rng, free: none, entry: lottery{1}, stations: make([]station, m.banks)}
+	e.occupancy.queues = float64(m.Servers * m.banks)
+	if m.ProcessorSharing {
+		e.sharers = make([]sharer, m.Servers*m.banks)
+	}
+	onward := make([]lottery, m.banks)
 	if m.Network != nil {
 		e.entry, onward = m.Network.lotteries()
 	}
 	for k := range e.stations {
 		s := &e.stations[k]
-		s.bank = bank{&m.System, rng, &e.now, &e.messages, make([]int32, n), make([]float64, n), make([]float64, n)}
-		s.head, s.tail = make([]int32, n), make([]int32, n)
-		for i := range s.head {
-			s.head[i] = none
-		}
-		s.router = m.Policy.start(&s.bank)
-		s.watcher, _ = s.router.(watcher)
-		if _, ok := s.router.(ticker); ok {
-			e.due.push(event{id: ^int32(k)})
-		}
-		if onward != nil {
-			s.onward = onward[k]
+		s.open(e)
+		s.onward = onward[k]
+		for _, d := range s.dispatchers {
+			if r, ok := d.router.(ticker); ok {
+				e.due.push(event{id: tickEvent, stamp: int32(len(e.tickers))})
+				e.tickers = append(e.tickers, r)
+			}
 		}
 	}
 	e.clock = newClock(m, rng)
 	for range m.Population {
-		e.dispatch(e.newJob(), 0, nil) // a closed system loses no job
+		if m.ThinkTime > 0 {
+			e.think()
+		} else {
+			e.dispatch(e.newJob(), 0, nil) // without think time no job is lost
+		}
 	}
 	e.messages = 0
 	return e
@@ -108,18 +111,22 @@ func (e *eventEngine) advance(jobs int64, t *tally) error {
 // nextInstant ends the services that are due, then lets the routers tick, and
 // leaves the arrivals, which come last, in e.moving.
 func (e *eventEngine) nextInstant(t *tally) {
-	e.moving, e.moved, e.ticks = e.moving[:0], 0, e.ticks[:0]
+	e.moving, e.moved, e.ticking = e.moving[:0], 0, e.ticking[:0]
 	until, arrival := e.step(e.due.next())
 	for e.due.next() <= until {
-		if ev := e.due.pop(); ev.id < 0 {
-			e.ticks = append(e.ticks, ev)
-		} else {
+		switch ev := e.due.pop(); {
+		case ev.id == tickEvent:
+			e.ticking = append(e.ticking, ev.stamp)
+		case ev.id == wakeEvent:
+			e.moving = append(e.moving, move{job: none})
+		case e.sharers == nil:
 			e.complete(ev.id, t)
+		case ev.stamp == e.sharers[ev.id].stamp:
+			e.completeShared(ev.id, t)
 		}
 	}
-	for _, ev := range e.ticks {
-		ev.time = e.now + e.stations[^ev.id].router.(ticker).tick()
-		e.due.push(ev)
+	for _, i := range e.ticking {
+		e.due.push(event{e.now + e.tickers[i].tick(), tickEvent, i})
 	}
 	if arrival {
 		e.moving = append(e.moving, move{job: none})
@@ -130,14 +137,13 @@ func (e *eventEngine) nextInstant(t *tally) {
 func (e *eventEngine) restartClock() {
 	e.due.shift(e.now)
 	for i := range e.jobs {
-		e.jobs[i].joined -= e.now
+		e.jobs[i].entered -= e.now
 	}
 	for k := range e.stations {
-		s := &e.stations[k]
-		for i := range s.ends {
-			s.ends[i] -= e.now
-			s.clears[i] -= e.now
-		}
+		e.stations[k].shift(e.now)
+	}
+	for i := range e.sharers {
+		e.sharers[i].shift(e.now)
 	}
 	e.restart()
 }
@@ -153,67 +159,110 @@ func (e *eventEngine) newJob() int32 {
 	return id
 }
 
-func (e *eventEngine) release(id int32) { e.jobs[id].next, e.free = e.free, id }
+// release ends a job, served or lost. In a closed system its client sends another.
+func (e *eventEngine) release(id int32) {
+	e.jobs[id].next, e.free = e.free, id
+	switch {
+	case e.ThinkTime > 0:
+		e.think()
+	case e.Population > 0:
+		e.moving = append(e.moving, move{job: none})
+	}
+}
 
-// dispatch lets bank k's router place the job, or lose it.
+func (e *eventEngine) think() {
+	e.due.push(event{time: e.now + e.ThinkTime*e.rng.ExpFloat64(), id: wakeEvent})
+}
+
+// dispatch lets one of bank k's dispatchers place the job, hold it or lose it.
 func (e *eventEngine) dispatch(id int32, k int, t *tally) {
-	s := &e.stations[k]
-	q := s.router.route()
-	if q == blocked || e.Buffer > 0 && int(s.length[q]) == e.Buffer {
+	s, j := &e.stations[k], &e.jobs[id]
+	j.entered, j.bank, j.dispatcher = e.now, int32(k), int32(e.dispatcher.draw(e.rng))
+	d := &s.dispatchers[j.dispatcher]
+	switch q := d.route(); {
+	case q != blocked && (e.Buffer == 0 || int(s.length[q]) < e.Buffer):
+		e.join(id, s, q)
+	case d.held < e.BalancerQueue || e.BalancerQueue == Unlimited:
+		d.held++
+		s.held.push(e.jobs, id)
+	default:
 		t.lost++
 		e.release(id)
-		return
 	}
+}
+
+// join puts the job in server q, which has room.
+func (e *eventEngine) join(id int32, s *station, q int) {
 	j := &e.jobs[id]
-	j.bank, j.queue, j.next = int32(k), int32(q), none
-	j.joined, j.work = e.now, e.Service.draw(e.rng)
-	s.clears[q] = max(s.clears[q], e.now) + j.work
+	j.queue, j.held, j.work = int32(q), e.now-j.entered, e.service.draw(e.rng)
+	if e.class != nil {
+		j.work /= e.speed(q)
+	}
+	if s.clears != nil {
+		workers := s.clears[q*e.PoolSize:][:e.PoolSize]
+		workers[0] = max(workers[0], e.now) + j.work
+		sink(workers, cmp.Less)
+	}
 	s.length[q]++
 	e.occupancy.rise(s.length[q], e.now)
 	switch {
+	case e.sharers != nil:
+		place := j.bank*int32(e.Servers) + j.queue
+		e.sharers[place].add(id, j.work, e.now, e.PoolSize)
+		e.sharers[place].reschedule(&e.due, place, e.PoolSize)
 	case int(s.length[q]) <= e.PoolSize:
 		e.begin(id, s)
-	case s.head[q] == none:
-		s.head[q], s.tail[q] = id, id
 	default:
-		e.jobs[s.tail[q]].next, s.tail[q] = id, id
+		s.waiting[q].push(e.jobs, id)
 	}
-	if s.watcher != nil {
-		s.watcher.joined(q)
-	}
+	s.dispatchers[j.dispatcher].joined(q)
 }
 
 func (e *eventEngine) begin(id int32, s *station) {
 	j := &e.jobs[id]
-	wait := e.now - j.joined
-	j.wait += wait
-	j.delay += wait + j.work
+	j.waited = e.now - j.entered
 	s.ends[j.queue] = e.now + j.work
 	e.due.push(event{time: e.now + j.work, id: id})
 }
 
-// complete ends a service, starts the next one, and sends the job on or out.
+// completeShared counts as a job's wait whatever it took beyond its service time.
+func (e *eventEngine) completeShared(place int32, t *tally) {
+	id := e.sharers[place].finish(e.now)
+	e.sharers[place].reschedule(&e.due, place, e.PoolSize)
+	j := &e.jobs[id]
+	if j.waited = e.now - j.entered - j.work; e.now+j.waited <= e.instantEnd() {
+		j.waited = 0
+	}
+	e.complete(id, t)
+}
+
+// complete ends a service, fills the room that it leaves, and sends the job on or out.
 func (e *eventEngine) complete(id int32, t *tally) {
 	j := &e.jobs[id]
-	s, q := &e.stations[j.bank], int(j.queue)
+	s, q, stay := &e.stations[j.bank], int(j.queue), j.waited+j.work
 	s.length[q]--
 	e.occupancy.fall(s.length[q], e.now)
-	if first := s.head[q]; first != none {
-		s.head[q] = e.jobs[first].next
-		e.begin(first, s)
+	if s.waiting[q].count > 0 {
+		e.begin(s.waiting[q].pop(e.jobs), s)
 	}
-	if s.watcher != nil {
-		s.watcher.left(q)
+	s.dispatchers[j.dispatcher].left(q, stay-j.held)
+	for s.held.count > 0 && int(s.length[q]) < e.Buffer {
+		next := s.held.pop(e.jobs)
+		s.dispatchers[e.jobs[next].dispatcher].held--
+		e.join(next, s, q)
 	}
+	if e.class != nil {
+		t.class(e.class[q]).add(classTally{done: 1, delay: stay, busy: j.work})
+	}
+	t.held += j.held
+	j.delay += stay
+	j.wait += j.waited
 	if s.onward != nil {
 		if k := s.onward.draw(e.rng); k < len(e.stations) {
 			e.moving = append(e.moving, move{id, k})
 			return
 		}
 	}
-	t.served(j.delay, j.wait, e.histogram)
+	t.served(j.delay, j.wait, &e.wanted)
 	e.release(id)
-	if e.Population > 0 {
-		e.moving = append(e.moving, move{job: none})
-	}
 }

@@ -26,9 +26,9 @@ type markovEngine struct {
 	stride, untilSample int64
 }
 
-func newMarkovEngine(m *model, seed uint64, histogram bool) *markovEngine {
+func newMarkovEngine(m *model, seed uint64) *markovEngine {
 	e := &markovEngine{
-		SQ: *m.sampling, load: m.Load, state: seed, histogram: histogram,
+		SQ: *m.sampling, load: m.Load, state: seed, histogram: m.wanted.any(),
 		short: make([]uint8, m.Servers), found: make([]int64, math.MaxUint8), stride: 8*int64(m.Servers) + 1024,
 	}
 	e.arrival = uint64(math.Ldexp(m.Load/(1+m.Load), 64))

@@ -15,12 +15,13 @@ func TestFastLoopAgreesWithEventEngine(t *testing.T) {
 		Random{}, JSQ{}, SQ{Choices: 2}, SQ{Choices: 2, Replace: true}, SQ{Choices: 3}, SQ{Choices: 9, Replace: true},
 		SQ{Choices: 2, RandomShare: 0.4}, SQ{Choices: 4, Replace: true, RandomShare: 0.5}, SQ{Choices: 2, RandomShare: 1},
 	} {
-		sys, settings := System{Servers: 8, Load: 0.6, Policy: policy}, Settings{Jobs: 300_000, Confidence: 0.9999, Percentiles: []float64{90}}
+		sys, settings := System{Servers: 8, Load: 0.6, Policy: policy}, Settings{Jobs: 200_000, Confidence: 0.9999, Percentiles: []float64{90}, DelayOver: []float64{2}, WaitOver: []float64{0, 1}}
 		fast := mustRun(t, sys, settings)
 		sys.Service = Erlang{Stages: 1}
 		slow := mustRun(t, sys, settings)
 		measures := func(r *Result) []Estimate {
-			return []Estimate{r.Delay, r.Wait, r.WaitProbability, r.Percentiles[0].Delay, r.Messages, r.QueueLength, r.Tail[1], r.Tail[2], r.LongestQueue}
+			return []Estimate{r.Delay, r.Wait, r.WaitProbability, r.Percentiles[0].Delay, r.Messages, r.QueueLength, r.Tail[1], r.Tail[2], r.LongestQueue,
+				r.Percentiles[0].Wait, r.DelayOver[0], r.WaitOver[0], r.WaitOver[1], r.Throughput}
 		}
 		for i, a := range measures(fast) {
 			if b := measures(slow)[i]; math.Abs(a.Mean-b.Mean) > math.Hypot(a.HalfWidth, b.HalfWidth)+1e-12 {
@@ -36,7 +37,7 @@ func TestFastLoopDoesNotAllocate(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		e := m.newEngine(newRand(1, 0), true).(*markovEngine)
+		e := m.newEngine(newRand(1, 0)).(*markovEngine)
 		if n := testing.AllocsPerRun(3, func() { e.step(50_000) }); n != 0 {
 			t.Errorf("%+v: %v allocations", policy, n)
 		}
@@ -50,7 +51,7 @@ func TestFastLoopWithLongQueues(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		e := newMarkovEngine(m, 1, false)
+		e := newMarkovEngine(m, 1)
 		e.arrival = math.MaxUint64 // every step is an arrival
 		arrived := e.step(5000)
 		if held := e.long[0] + e.long[1] + e.long[2]; arrived != 5000 || held != 5000 {
@@ -122,15 +123,30 @@ func anySystem(t *rapid.T) System {
 			JIQ{Block: yes}, JIQ{Shares: []float64{1, 0}, TokenShares: []float64{0, 1}, ExchangeRate: 0.1, Block: yes},
 			Threshold{d - 1, yes, true}, Left{Groups: []int{n}}, Redundancy{d, yes, false}, Redundancy{d, yes, true},
 			Stale{d, yes, 3}, SparseFeedback{0.2, yes, d > 1}, Neighbors{ring},
+			PeakEWMA{d, yes, 5}, WeightedLeastRequest{}, CJSQ{d - 1, yes}, ReplicateToShortest{d},
 		}).Draw(t, "policy"),
-		Service:  rapid.SampledFrom([]Law{nil, Constant{}, Erlang{7}, Hyperexponential{5}, Pareto{1.2}}).Draw(t, "service"),
+		Service:  rapid.SampledFrom([]Law{nil, Constant{}, Erlang{7}, Hyperexponential{5}, Pareto{1.2}, Gamma{9}, Samples{Times: []float64{0, 1, 1}}}).Draw(t, "service"),
 		Arrivals: rapid.SampledFrom([]Arrivals{nil, nil, Renewal{Constant{}}, Trace{[]float64{0, 0, 5}}}).Draw(t, "arrivals"),
 		Buffer:   rapid.SampledFrom([]int{0, 0, 2, 5}).Draw(t, "buffer"),
 		PoolSize: rapid.SampledFrom([]int{0, 0, 2}).Draw(t, "pool"),
 		Network:  rapid.SampledFrom([]*Network{nil, nil, {Routing: [][]float64{{0.1, 0.8}, {0.3, 0}}}}).Draw(t, "network"),
 	}
+	sometimes := func(name string) bool { return rapid.IntRange(0, 3).Draw(t, name) == 3 }
+	if sometimes("speeds") && n > 1 {
+		sys.Speeds = []Class{{1, 0.5}, {n - 1, 3}}
+	}
+	if sometimes("weights") {
+		sys.Weights, sys.SplitByWeight = []float64{1, 500, 1, 2, 2, 1}[:n], sometimes("split")
+	}
+	if sometimes("dispatchers") {
+		sys.Dispatchers = []float64{3, 1}
+	}
+	if sys.ProcessorSharing = sometimes("sharing"); sys.Buffer > 0 {
+		sys.BalancerQueue = rapid.SampledFrom([]int{0, 2, Unlimited}).Draw(t, "queue")
+	}
 	if rapid.IntRange(0, 4).Draw(t, "closed") == 4 {
-		sys.Load, sys.Arrivals, sys.Buffer, sys.Network, sys.Population = 0, nil, 0, nil, d+1
+		sys.Load, sys.Arrivals, sys.Network, sys.Population = 0, nil, nil, d+1
+		sys.ThinkTime = float64(bit(sometimes("think")))
 	}
 	return sys
 }
@@ -138,17 +154,20 @@ func anySystem(t *rapid.T) System {
 // Any combination is either refused by name or gives sane numbers.
 func TestAnyCombination(t *testing.T) {
 	systems := rapid.Custom(anySystem)
-	for seed := range 500 {
+	for seed := range 1500 {
 		sys := systems.Example(seed)
 		if err := sys.Validate(); err != nil {
-			if _, ok := errors.AsType[*ConflictError](err); !ok {
+			if _, ok := errors.AsType[*ConflictError](err); !ok && !errors.Is(err, ErrBacklog) {
 				t.Errorf("%+v: %v", sys, err)
 			}
 			continue
 		}
 		res := mustRun(t, sys, Settings{Jobs: 600, Warmup: 100, Seed: uint64(seed), Percentiles: []float64{0.001, 99.999}})
 		shares := append(res.Tail, res.Loss, res.WaitProbability)
-		for i, e := range slices.Concat(shares, []Estimate{res.Delay, res.Wait, res.Messages, res.QueueLength, res.LongestQueue, res.Percentiles[0].Delay, res.Percentiles[1].Delay}) {
+		for _, c := range res.Classes {
+			shares = append(shares, c.Share, c.Utilization)
+		}
+		for i, e := range slices.Concat(shares, []Estimate{res.Delay, res.Wait, res.BalancerWait, res.Throughput, res.Percentiles[1].Wait, res.Messages, res.QueueLength, res.LongestQueue, res.Percentiles[0].Delay, res.Percentiles[1].Delay}) {
 			if !(e.Mean >= 0 && e.HalfWidth >= 0) || math.IsInf(e.Mean+e.HalfWidth, 0) || i < len(shares) && e.Mean > 1 {
 				t.Fatalf("%+v: estimate %d of %+v", sys, i, res)
 			}

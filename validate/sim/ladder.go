@@ -51,3 +51,19 @@ func (l *ladder) lowestCount() int32 { return l.count[l.order[0]] }
 func (l *ladder) lowest(rng *rand.Rand) int {
 	return int(l.order[rng.Int32N(l.start[l.lowestCount()+1])])
 }
+
+// ranked returns a random one of the queues that tie for that rank, from 0.
+func (l *ladder) ranked(rank int, rng *rand.Rand) int {
+	k := l.count[l.order[rank]]
+	return int(l.order[l.start[k]+rng.Int32N(l.start[k+1]-l.start[k])])
+}
+
+// shortest fills chosen with the lowest queues, rising, and with ties in random order.
+func (l *ladder) shortest(chosen []int, rng *rand.Rand) {
+	for i := range chosen {
+		rank := int32(i)
+		end := l.start[l.count[l.order[rank]]+1]
+		chosen[i] = int(l.order[rank+rng.Int32N(end-rank)])
+		l.move(chosen[i], rank)
+	}
+}

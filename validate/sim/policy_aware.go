@@ -16,7 +16,10 @@ func (p AwareSQ) check(sys *System) (traits, error) {
 	if err := singleServers(name, sys, "stages are counted at a single server"); err != nil {
 		return traits{}, err
 	}
-	return traits{}, checkChoices("AwareSQ", p.Choices, p.Replace, sys.Servers)
+	if sys.ProcessorSharing {
+		return traits{}, &ConflictError{name, "processor sharing", "stages are counted for one job in service"}
+	}
+	return traits{confined: sampled(p.Choices, p.Replace, 0)}, checkChoices("AwareSQ", p.Choices, p.Replace, sys.Servers)
 }
 
 func (p AwareSQ) start(b *bank) router {

@@ -17,7 +17,7 @@ func (p SparseFeedback) check(sys *System) (traits, error) {
 	if !(p.Rate >= 1e-6) {
 		return traits{}, badInput("SparseFeedback.Rate", p.Rate, "at least 1e-6")
 	}
-	return traits{memory: 1 / p.Rate}, checkUpdates("SparseFeedback.Rate", p.Rate, p.Rate, sys)
+	return traits{memory: 1 / p.Rate, sees: reports}, checkUpdates("SparseFeedback.Rate", p.Rate, p.Rate*sys.dispatchers(), sys)
 }
 
 func (p SparseFeedback) start(b *bank) router {
@@ -32,12 +32,27 @@ type feedbackRouter struct {
 
 func (r *feedbackRouter) route() int {
 	queue := r.estimates.lowest(r.rng)
+	if r.sys.BalancerQueue == 0 {
+		r.sent(queue)
+	}
+	return queue
+}
+
+// A job that the balancer holds is counted where it goes in the end.
+func (r *feedbackRouter) joined(queue int) {
+	if r.sys.BalancerQueue != 0 {
+		r.sent(queue)
+	}
+}
+
+func (r *feedbackRouter) left(int) {}
+
+func (r *feedbackRouter) sent(queue int) {
 	// Estimates grow for ever if no queue is ever idle to report; past this
 	// height they stop, and with them the ladder's memory.
 	if r.estimates.count[queue] < maxBacklog {
 		r.estimates.up(queue)
 	}
-	return queue
 }
 
 func (r *feedbackRouter) tick() float64 {

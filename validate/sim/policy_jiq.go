@@ -7,15 +7,16 @@ import (
 
 const maxDispatchers = MaxServers
 
-// JIQ is join-the-idle-queue. A server that falls idle leaves a token with a
-// dispatcher, and a dispatcher sends each job to the owner of one of its tokens.
+// JIQ is join-the-idle-queue. A worker that falls idle leaves a token with a
+// dispatcher, and a dispatcher sends each job to the server of one of its tokens.
 // The zero value has one dispatcher. Each token that is issued, moved or revoked
 // costs one message.
 type JIQ struct {
-	// Shares has one weight for each dispatcher: its share of the arrivals.
+	// Shares has one weight for each dispatcher: its share of the arrivals. Nil
+	// takes System.Dispatchers.
 	Shares []float64
 	// Block discards a job whose dispatcher has no token. Otherwise the job goes
-	// to a random server, whose token, if it has one out, is revoked.
+	// to a random server, one of whose tokens, if it has any out, is revoked.
 	Block bool
 	// TokenShares, if not nil, weights the dispatchers in an idle server's draw,
 	// which is otherwise uniform. Setting it to Shares cures unequal loads.
@@ -26,14 +27,14 @@ type JIQ struct {
 }
 
 func (p JIQ) check(sys *System) (traits, error) {
-	t := traits{blocks: p.Block}
-	if err := singleServers("join-the-idle-queue", sys, "a token stands for a single idle server"); err != nil {
-		return t, err
+	t := traits{blocks: p.Block, sees: tokens}
+	if len(p.Shares) > 0 && len(sys.Dispatchers) > 0 {
+		return t, &ConflictError{"JIQ.Shares", "System.Dispatchers", "both give the dispatchers"}
 	}
 	if p.Block && sys.Buffer > 0 {
 		return t, &ConflictError{"blocking dispatchers", "a bounded buffer", "no job ever waits"}
 	}
-	r := max(1, len(p.Shares))
+	r := len(p.shares(sys))
 	if r > maxDispatchers {
 		return t, badInput("JIQ.Shares", fmt.Sprintf("%d weights", r), fmt.Sprintf("at most %d weights", maxDispatchers))
 	}
@@ -57,23 +58,30 @@ func (p JIQ) check(sys *System) (traits, error) {
 		// Tokens drift to the least loaded dispatcher no faster than jobs free them.
 		t.memory = 2 / sys.Load
 	}
-	return t, checkUpdates("JIQ.ExchangeRate", p.ExchangeRate, p.ExchangeRate, sys)
+	return t, checkUpdates("JIQ.ExchangeRate", p.ExchangeRate, p.ExchangeRate*float64(sys.PoolSize), sys)
+}
+
+func (p JIQ) shares(sys *System) []float64 {
+	switch {
+	case len(p.Shares) > 0:
+		return p.Shares
+	case len(sys.Dispatchers) > 0:
+		return sys.Dispatchers
+	}
+	return []float64{1}
 }
 
 func (p JIQ) start(b *bank) router {
-	n, shares := len(b.length), p.Shares
-	if len(shares) == 0 {
-		shares = []float64{1}
-	}
+	n, shares := len(b.length)*b.sys.PoolSize, p.shares(b.sys)
 	r := &jiqRouter{
-		bank: b, block: p.Block, arrival: newLottery(shares),
+		bank: b, block: p.Block, arrival: newLottery(shares), workers: b.sys.PoolSize,
 		tokens: make([][]int32, len(shares)), holder: make([]int32, n), place: make([]int32, n),
 	}
 	if p.TokenShares != nil {
 		r.allotment = newLottery(p.TokenShares)
 	}
-	for server := range n {
-		r.left(server)
+	for worker := range n {
+		r.issue(worker)
 	}
 	if p.ExchangeRate > 0 {
 		return exchangeRouter{r, p.ExchangeRate * float64(n)}
@@ -81,58 +89,79 @@ func (p JIQ) start(b *bank) router {
 	return r
 }
 
+// jiqRouter numbers the workers server by server, the busy ones of each first.
 type jiqRouter struct {
 	*bank
 	block              bool
+	workers            int // of a server
 	arrival, allotment lottery
 	tokens             [][]int32 // of each dispatcher
-	holder, place      []int32   // an idle server's token is tokens[holder][place]
+	holder, place      []int32   // an idle worker's token is tokens[holder][place]
 }
 
 func (r *jiqRouter) route() int {
 	if held := r.tokens[r.arrival.draw(r.rng)]; len(held) > 0 {
-		return int(held[r.rng.IntN(len(held))])
+		return r.take(int(held[r.rng.IntN(len(held))]))
 	}
 	if r.block {
 		return blocked
 	}
 	server := r.rng.IntN(len(r.length))
-	if r.length[server] == 0 {
+	idle := r.workers - int(r.length[server])
+	if idle > 0 {
 		*r.messages++
+	}
+	if idle > 1 {
+		r.take((server+1)*r.workers - 1 - r.rng.IntN(idle))
 	}
 	return server
 }
 
+// take swaps a worker's token with that of the next to start in its server, which it returns.
+func (r *jiqRouter) take(worker int) int {
+	server := worker / r.workers
+	next := server*r.workers + int(r.length[server])
+	r.holder[worker], r.holder[next] = r.holder[next], r.holder[worker]
+	r.place[worker], r.place[next] = r.place[next], r.place[worker]
+	r.tokens[r.holder[worker]][r.place[worker]] = int32(worker)
+	r.tokens[r.holder[next]][r.place[next]] = int32(next)
+	return server
+}
+
 func (r *jiqRouter) joined(server int) {
-	if r.length[server] == 1 {
-		r.withdraw(server)
+	if jobs := int(r.length[server]); jobs <= r.workers {
+		r.withdraw(server*r.workers + jobs - 1)
 	}
 }
 
 func (r *jiqRouter) left(server int) {
-	switch {
-	case r.length[server] > 0:
-	case r.allotment != nil:
-		r.give(server, r.allotment.draw(r.rng))
-	default:
-		r.give(server, r.rng.IntN(len(r.tokens)))
+	if jobs := int(r.length[server]); jobs < r.workers {
+		r.issue(server*r.workers + jobs)
 	}
 }
 
-func (r *jiqRouter) give(server, dispatcher int) {
+func (r *jiqRouter) issue(worker int) {
+	if r.allotment != nil {
+		r.give(worker, r.allotment.draw(r.rng))
+	} else {
+		r.give(worker, r.rng.IntN(len(r.tokens)))
+	}
+}
+
+func (r *jiqRouter) give(worker, dispatcher int) {
 	*r.messages++
-	r.holder[server], r.place[server] = int32(dispatcher), int32(len(r.tokens[dispatcher]))
-	r.tokens[dispatcher] = append(r.tokens[dispatcher], int32(server))
+	r.holder[worker], r.place[worker] = int32(dispatcher), int32(len(r.tokens[dispatcher]))
+	r.tokens[dispatcher] = append(r.tokens[dispatcher], int32(worker))
 }
 
-func (r *jiqRouter) withdraw(server int) {
-	held := r.tokens[r.holder[server]]
+func (r *jiqRouter) withdraw(worker int) {
+	held := r.tokens[r.holder[worker]]
 	last := held[len(held)-1]
-	held[r.place[server]], r.place[last] = last, r.place[server]
-	r.tokens[r.holder[server]] = held[:len(held)-1]
+	held[r.place[worker]], r.place[last] = last, r.place[worker]
+	r.tokens[r.holder[worker]] = held[:len(held)-1]
 }
 
-// exchangeRouter rings each server's clock at the exchange rate, and moves its
+// exchangeRouter rings each worker's clock at the exchange rate, and moves its
 // token if it has one out.
 type exchangeRouter struct {
 	*jiqRouter
@@ -140,9 +169,9 @@ type exchangeRouter struct {
 }
 
 func (r exchangeRouter) tick() float64 {
-	if server := r.rng.IntN(len(r.length)); r.length[server] == 0 {
-		r.withdraw(server)
-		r.give(server, r.rng.IntN(len(r.tokens)))
+	if worker := r.rng.IntN(len(r.holder)); worker%r.workers >= int(r.length[worker/r.workers]) {
+		r.withdraw(worker)
+		r.give(worker, r.rng.IntN(len(r.tokens)))
 	}
 	return r.rng.ExpFloat64() / r.rate
 }

@@ -1,17 +1,25 @@
 package sim
 
-// JSW joins the server with the smallest workload. Jobs then start in the order
-// of their arrival, as from one central queue: with Poisson arrivals and
-// exponential service this is M/M/N. It costs two messages for each server.
+// JSW joins the server with the smallest workload: the one that can start the job
+// soonest, or else has been idle longest. Jobs then start in the order of their
+// arrival, as from one central queue: with Poisson arrivals and exponential
+// service this is M/M/N. It costs two messages for each server.
 type JSW struct{}
 
 func (JSW) check(sys *System) (traits, error) {
-	return traits{}, singleServers("smallest workload", sys, "it already makes one pool of all the servers")
+	const name = "smallest workload"
+	switch {
+	case sys.BalancerQueue != 0:
+		return traits{}, &ConflictError{name, "a balancer queue", "it already acts as one shared queue"}
+	case sys.ProcessorSharing && sys.PoolSize > 1:
+		return traits{}, &ConflictError{name, "processor sharing among several workers", "no worker has a workload of its own"}
+	}
+	return traits{workloads: true}, nil
 }
 
 func (JSW) start(b *bank) router { return jswRouter{b, identity(len(b.length))} }
 
-// jswRouter keeps the servers in a heap by the time at which they clear. Only
+// jswRouter keeps the servers in a heap by the time at which they open. Only
 // the top one ever gets a job.
 type jswRouter struct {
 	*bank
@@ -23,18 +31,8 @@ func (r jswRouter) route() int {
 	return int(r.heap[0])
 }
 
-func (r jswRouter) joined(queue int) {
-	i := 0
-	for child := 1; child < len(r.heap); child = 2*i + 1 {
-		if child+1 < len(r.heap) && r.clears[r.heap[child+1]] < r.clears[r.heap[child]] {
-			child++
-		}
-		if r.clears[queue] <= r.clears[r.heap[child]] {
-			break
-		}
-		r.heap[i], i = r.heap[child], child
-	}
-	r.heap[i] = int32(queue)
+func (r jswRouter) joined(int) {
+	sink(r.heap, func(a, b int32) bool { return r.opens(int(a)) < r.opens(int(b)) })
 }
 
 func (jswRouter) left(int) {}

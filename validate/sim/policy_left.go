@@ -26,9 +26,9 @@ func (p Left) check(sys *System) (traits, error) {
 		return traits{}, badInput("Left.Groups", fmt.Sprint(p.Groups), fmt.Sprintf("positive sizes that sum to the %d servers", sys.Servers))
 	}
 	if p.Period == 0 {
-		return traits{}, nil
+		return traits{sees: ownJobs}, nil
 	}
-	return traits{memory: p.Period}, checkPeriod("Left.Period", p.Period, sys)
+	return traits{memory: p.Period, sees: reports}, checkPeriod("Left.Period", p.Period, sys)
 }
 
 func (p Left) start(b *bank) router {

@@ -14,6 +14,9 @@ func (p Neighbors) check(sys *System) (traits, error) {
 	if n := p.Graph.Vertices(); n != sys.Servers {
 		return traits{}, badInput("Servers", sys.Servers, fmt.Sprintf("%d, the number of vertices in the graph", n))
 	}
+	if sys.BalancerQueue != 0 {
+		return traits{}, &ConflictError{"a graph", "a balancer queue", "jobs arrive at the servers, not at a balancer"}
+	}
 	return traits{}, nil
 }
 

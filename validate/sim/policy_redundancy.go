@@ -18,15 +18,11 @@ type Redundancy struct {
 }
 
 func (p Redundancy) check(sys *System) (traits, error) {
-	const name = "redundancy"
-	if err := singleServers(name, sys, "copies queue at single servers"); err != nil {
+	if err := checkCopies("redundancy", sys); err != nil {
 		return traits{}, err
-	}
-	if sys.Buffer > 0 {
-		return traits{}, &ConflictError{name, "a bounded buffer", "copies that are later cancelled would take up its places"}
 	}
 	if err := checkChoices("Redundancy", p.Choices, p.Replace, sys.Servers); err != nil || !p.OnCompletion {
-		return traits{}, err
+		return traits{workloads: true, confined: sampled(p.Choices, p.Replace, 0)}, err
 	}
 	const completion = "redundancy with cancellation on completion"
 	switch {
@@ -37,7 +33,18 @@ func (p Redundancy) check(sys *System) (traits, error) {
 	case sys.Network != nil:
 		return traits{}, &ConflictError{completion, "a network", "it is defined for one open bank"}
 	}
-	return traits{copies: &p}, nil
+	return traits{copies: &p}, singleServers(completion, sys, "its copies queue at single servers")
+}
+
+// checkCopies refuses what has no meaning with copies that wait in several queues.
+func checkCopies(policy string, sys *System) error {
+	switch {
+	case sys.Buffer > 0:
+		return &ConflictError{policy, "a bounded buffer", "copies that are later cancelled would take up its places"}
+	case sys.ProcessorSharing:
+		return &ConflictError{policy, "processor sharing", "every copy would start at once"}
+	}
+	return nil
 }
 
 func (p Redundancy) start(b *bank) router {
@@ -68,13 +75,4 @@ func (r *redundancyRouter) choose() []int {
 	return r.chosen
 }
 
-func (r *redundancyRouter) route() int {
-	chosen := r.choose()
-	best := chosen[0]
-	for _, i := range chosen[1:] {
-		if max(r.clears[i], *r.now) < r.clears[best] {
-			best = i
-		}
-	}
-	return best
-}
+func (r *redundancyRouter) route() int { return r.firstToOpen(r.choose()) }

@@ -13,14 +13,14 @@ func (p Stale) check(sys *System) (traits, error) {
 	if err := checkPeriod("Stale.Period", p.Period, sys); err != nil {
 		return traits{}, err
 	}
-	return traits{memory: p.Period}, checkChoices("Stale", p.Choices, p.Replace, sys.Servers)
+	return traits{memory: p.Period, sees: reports, confined: sampled(p.Choices, p.Replace, 0)}, checkChoices("Stale", p.Choices, p.Replace, sys.Servers)
 }
 
 func checkPeriod(field string, period float64, sys *System) error {
 	if !(period > 0 && period <= 1e6) {
 		return badInput(field, period, "above 0 and at most 1e6 service times")
 	}
-	return checkUpdates(field, period, 1/period, sys)
+	return checkUpdates(field, period, sys.dispatchers()/period, sys)
 }
 
 func (p Stale) start(b *bank) router {

@@ -17,7 +17,7 @@ func (p Threshold) check(sys *System) (traits, error) {
 	if sys.Servers == 1 && !p.Replace {
 		return traits{}, badInput("Servers", 1, "at least 2 for a second choice without replacement")
 	}
-	return traits{}, nil
+	return traits{sees: ownJobs, confined: sampled(2, p.Replace, 0)}, nil
 }
 
 func (p Threshold) start(b *bank) router { return &thresholdRouter{p, b, newSampler(b, p.Replace)} }

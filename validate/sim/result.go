@@ -3,21 +3,40 @@ package sim
 // Estimate is a simulated value. Mean ± HalfWidth is its confidence interval.
 type Estimate struct{ Mean, HalfWidth float64 }
 
-// Percentile estimates the delay that P percent of jobs do not exceed.
+// Percentile estimates the delay, and the wait, that P percent of jobs do not exceed.
 type Percentile struct {
 	P     float64
 	Delay Estimate
+	Wait  Estimate
 }
 
-// Result is what Run measured. Times are in mean service times.
+// ClassResult is what one class of servers did. In a network it counts visits.
+type ClassResult struct {
+	Class
+	// Share is its part of the jobs served, Utilization the part of the time that
+	// its workers were busy, and Delay that of its jobs, or 0 if it served none.
+	Share, Utilization, Delay Estimate
+}
+
+// Result is what Run measured. Times are in mean service times at speed 1.
 type Result struct {
 	// Delay is the mean time in the system, service included, and Wait the part
 	// of it spent waiting. Lost jobs count in neither, nor in WaitProbability.
+	// Under processor sharing, the wait is the delay beyond the job's service time.
 	Delay, Wait Estimate
+	// BalancerWait is the part of Wait that was spent in the balancer's queue.
+	BalancerWait Estimate
 	// WaitProbability is the share of jobs that could not start at once.
 	WaitProbability Estimate
 	// Percentiles has one entry for each of Settings.Percentiles.
 	Percentiles []Percentile
+	// DelayOver and WaitOver have the share of the jobs served that exceeded each
+	// of the times in the Settings. A share that was never seen is 0 ± 0.
+	DelayOver, WaitOver []Estimate
+	// Throughput is the number of jobs served in a unit of time.
+	Throughput Estimate
+	// Classes has one entry for each of System.Speeds.
+	Classes []ClassResult
 	// Loss is the share of arrivals that were discarded.
 	Loss Estimate
 	// Messages is the number of control messages for each arrival.

@@ -34,9 +34,10 @@ func Run(ctx context.Context, sys System, settings *Settings) (*Result, error) {
 	if err := r.Settings.Validate(); err != nil {
 		return nil, err
 	}
+	m.wanted = wanted{len(r.Percentiles) > 0, r.DelayOver, r.WaitOver}
 	r.Confidence = cmp.Or(r.Confidence, 0.95)
 	r.Workers = cmp.Or(r.Workers, runtime.GOMAXPROCS(0))
-	if r.RelativeError > 0 {
+	if r.growing() {
 		r.Jobs = cmp.Or(r.Jobs, MaxJobs)
 	}
 	r.Jobs = cmp.Or(r.Jobs, DefaultJobs)
@@ -64,12 +65,15 @@ type run struct {
 	done, planned int64
 }
 
+// growing reports whether the length of the run depends on what it shows.
+func (r *run) growing() bool { return r.RelativeError > 0 || r.Until != nil }
+
 func (r *run) measure(ctx context.Context) error {
 	r.replications = []*replication{{engine: r.newEngine(0)}}
-	if r.RelativeError == 0 {
+	if !r.growing() {
 		r.planned = r.Jobs
 	}
-	horizon := r.model.horizon(1)
+	horizon := r.model.horizon(0)
 	if r.warmup = max(r.Warmup, 0); r.Warmup == 0 {
 		var err error
 		if horizon, err = r.pilot(ctx); err != nil {
@@ -77,7 +81,11 @@ func (r *run) measure(ctx context.Context) error {
 		}
 	}
 	jobs, expected := r.Jobs, float64(r.Jobs)
-	if r.RelativeError > 0 {
+	switch {
+	case r.Until != nil:
+		jobs = int64(min(expected, max(1.3*trustedHorizons*horizon, 1e4, minJobs*float64(r.Replications))))
+		expected = float64(jobs)
+	case r.RelativeError > 0:
 		// Independent exponential delays would need (2/ε)² jobs; real ones need more.
 		expected = min(expected, max(1.3*settledHorizons*horizon, math.Pow(4/r.RelativeError, 2)))
 		jobs = int64(min(float64(r.Jobs), max(1.3*settledHorizons*horizon, expected/16, 1e4, minJobs*float64(r.Replications))))
@@ -99,16 +107,16 @@ func (r *run) measure(ctx context.Context) error {
 }
 
 func (r *run) newEngine(index int) engine {
-	return r.model.newEngine(newRand(r.Seed, index), len(r.Percentiles) > 0)
+	return r.model.newEngine(newRand(r.Seed, index))
 }
 
 // pilot warms the first replication up until it has run for warmupHorizons, by
 // the largest delay that it has shown. The others then discard as many jobs.
 func (r *run) pilot(ctx context.Context) (horizon float64, err error) {
 	first := r.replications[0]
-	limit := max(r.Jobs, 20_000_000, int64(400*r.model.rate))
-	delay := 1.0
-	for step := max(2000, int64(4*r.model.rate)); ; {
+	limit := max(r.Jobs, 20_000_000, int64(400*r.model.rate*r.model.unit))
+	delay := 0.0
+	for step := max(2000, int64(4*r.model.rate*r.model.unit)); ; {
 		var t tally
 		r.planned += step
 		if err := r.advance(ctx, first, step, &t); err != nil {
@@ -132,7 +140,7 @@ func (r *run) pilot(ctx context.Context) (horizon float64, err error) {
 // numbers of cores. It also keeps all the engines' memory in check.
 func (r *run) replicationsFor(jobs, horizon float64) int {
 	cost := max(float64(r.warmup), warmupHorizons*horizon, minJobs)
-	size := r.model.Servers*r.model.PoolSize*r.model.banks + r.model.Population
+	size := r.model.size()
 	count := 1
 	for count < 64 && 2*float64(count)*cost <= jobs/10 && 2*count*size <= 8*MaxServers {
 		count *= 2
@@ -140,13 +148,27 @@ func (r *run) replicationsFor(jobs, horizon float64) int {
 	return count
 }
 
-// shortfall returns how many more jobs the relative error calls for. It aims a
-// little past the target: each further look is a chance to stop on a lucky
-// variance, and leave an interval that is too narrow.
+// shortfall returns how many more jobs the run calls for.
 func (r *run) shortfall(measured int64) int64 {
+	if r.Until != nil {
+		// A look costs the caller confidence, so there is none at a run too short to trust.
+		if res, err := r.result(false); err == nil && (!res.TooShort || r.unsettled) && r.Until(res) {
+			return 0
+		}
+		if r.RelativeError > 0 && r.forRelativeError(measured) == 0 {
+			return 0
+		}
+		return measured
+	}
 	if r.RelativeError == 0 {
 		return 0
 	}
+	return r.forRelativeError(measured)
+}
+
+// forRelativeError aims a little past the target: each further look is a chance
+// to stop on a lucky variance, and leave an interval that is too narrow.
+func (r *run) forRelativeError(measured int64) int64 {
 	s, err := r.summarize()
 	if err != nil {
 		return max(0, DefaultJobs-measured) // nearly every job is being lost
@@ -161,7 +183,7 @@ func (r *run) shortfall(measured int64) int64 {
 
 // extend measures that many more jobs, shared equally among the replications.
 func (r *run) extend(ctx context.Context, jobs int64) error {
-	if r.RelativeError > 0 {
+	if r.growing() {
 		r.planned += jobs
 	}
 	for _, rep := range r.replications {
@@ -199,7 +221,7 @@ func (r *run) extendOne(ctx context.Context, index int, rep *replication, jobs i
 		}
 		jobs -= step
 	}
-	if r.RelativeError == 0 {
+	if !r.growing() {
 		rep.engine = nil // it will not be extended
 	}
 	return nil
@@ -208,7 +230,7 @@ func (r *run) extendOne(ctx context.Context, index int, rep *replication, jobs i
 // advance runs a replication in chunks, between which it can be stopped. The end
 // of a chunk costs time for each server, so chunks grow with the system.
 func (r *run) advance(ctx context.Context, rep *replication, jobs int64, t *tally) error {
-	chunk := int64(max(1<<15, r.model.Servers*r.model.banks/4, r.model.Population/4))
+	chunk := int64(max(1<<15, r.model.Servers*r.model.banks*len(r.model.dispatcher)/4, r.model.Population/4))
 	for jobs > 0 {
 		if err := ctx.Err(); err != nil {
 			return err

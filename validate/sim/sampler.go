@@ -1,6 +1,11 @@
 package sim
 
-import "math/rand/v2"
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat/combin"
+)
 
 // sampler draws queues uniformly, with or without replacement.
 type sampler struct {
@@ -38,6 +43,25 @@ func (s *sampler) least(d int, value []int32) int {
 		}
 	}
 	return best
+}
+
+// sampled returns traits.confined for a policy that joins one of d samples, or
+// with the probability single takes only one.
+func sampled(d int, replace bool, single float64) func(subset, *model) float64 {
+	return func(set subset, m *model) float64 {
+		var all float64 // the probability that all d fall in the set, or less
+		switch {
+		case m.weights != nil && m.SplitByWeight && d > 1:
+			return 0 // the sets that matter are the groups: see loadLimit
+		case replace || d == 1:
+			all = math.Pow(set.share, float64(d))
+		case d == 2:
+			all = set.pair
+		case m.weights == nil && set.count >= d:
+			all = math.Exp(combin.LogGeneralizedBinomial(float64(set.count), float64(d)) - combin.LogGeneralizedBinomial(float64(m.Servers), float64(d)))
+		}
+		return single*set.share + (1-single)*all
+	}
 }
 
 func identity(n int) []int32 {

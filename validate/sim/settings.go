@@ -1,9 +1,12 @@
 package sim
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 const (
-	// DefaultJobs is the length of a run with neither Jobs nor RelativeError.
+	// DefaultJobs is the length of a run with none of Jobs, RelativeError and Until.
 	DefaultJobs = 10_000_000
 	// MaxJobs limits Jobs and Warmup. Counts up to it are exact in a float64.
 	MaxJobs = 1_000_000_000_000_000
@@ -18,7 +21,7 @@ const (
 // DefaultJobs jobs after an automatic warm-up.
 type Settings struct {
 	// Jobs is the number of arrivals to measure, over all replications: at
-	// least 100. With RelativeError it is a limit.
+	// least 100. With RelativeError or Until it is a limit.
 	Jobs int64
 	// RelativeError, if positive, runs until the half-width of the mean delay is
 	// at most that share of it, and the run is long enough for its load.
@@ -32,6 +35,14 @@ type Settings struct {
 	Confidence float64
 	// Percentiles of the delay to estimate, each above 0 and below 100.
 	Percentiles []float64
+	// DelayOver and WaitOver are times. The run estimates the share of jobs
+	// whose delay, or wait, exceeds each.
+	DelayOver, WaitOver []float64
+	// Until, if not nil, is shown the result once the run is long enough for its
+	// load, and again each time it has doubled, until it returns true. There are
+	// at most 1 + log₂(Jobs/10⁴) looks before the last, and a caller that stops on
+	// an interval should raise Confidence to allow for them.
+	Until func(*Result) bool
 
 	// Replications is the number of independent runs. Zero takes as many, up to
 	// 64, as keep the warm-ups under a tenth of the work.
@@ -61,6 +72,13 @@ func (s Settings) Validate() error {
 		return badInput("Replications", s.Replications, fmt.Sprintf("at most %d, for %d jobs in each", s.Jobs/minJobs, minJobs))
 	case s.Workers < 0:
 		return badInput("Workers", s.Workers, "0 or more")
+	}
+	for i, times := range [][]float64{s.DelayOver, s.WaitOver} {
+		for _, time := range times {
+			if !(time >= 0 && time <= math.MaxFloat64) {
+				return badInput([]string{"DelayOver", "WaitOver"}[i], time, "finite, and 0 or more")
+			}
+		}
 	}
 	for _, p := range s.Percentiles {
 		if !(p > 0 && p < 100) {

@@ -79,6 +79,9 @@ func regroup(tallies []*tally, count int) []*tally {
 // γ(2t²+1)/6, γ the skewness of the mean, and the interval takes the wider side.
 func (s *summary) ratio(of func(*tally) (x, y float64)) Estimate {
 	x, y := of(&s.total)
+	if y == 0 {
+		return Estimate{}
+	}
 	mean := x / y
 	var squares, cubes float64
 	for _, t := range s.batches {
@@ -111,6 +114,7 @@ func (r *run) result(stopped bool) (*Result, error) {
 	res := &Result{
 		Delay:           s.delay(),
 		Wait:            s.ratio(func(t *tally) (x, y float64) { return t.wait, t.done }),
+		BalancerWait:    s.ratio(func(t *tally) (x, y float64) { return t.held, t.done }),
 		WaitProbability: s.ratio(func(t *tally) (x, y float64) { return t.waited, t.done }),
 		Loss:            s.ratio(func(t *tally) (x, y float64) { return t.lost, t.arrived }),
 		Messages:        s.ratio(func(t *tally) (x, y float64) { return t.messages, t.arrived }),
@@ -128,18 +132,57 @@ func (r *run) result(stopped bool) (*Result, error) {
 	// A network can lose, in a short run, jobs that arrived before it began.
 	res.Loss.Mean = min(res.Loss.Mean, 1)
 	for k := range s.total.tail {
-		share := s.ratio(func(t *tally) (x, y float64) {
-			if k >= len(t.tail) {
-				return 0, t.time
-			}
-			return t.tail[k], t.time
-		})
+		share := s.ratio(func(t *tally) (x, y float64) { return at(t.tail, k), t.time })
 		share.Mean = min(share.Mean, res.Tail[k].Mean) // but for rounding it is so already
 		res.Tail = append(res.Tail, share)
 	}
-	for _, p := range r.Percentiles {
-		res.Percentiles = append(res.Percentiles, Percentile{p, s.percentile(p, r.model)})
+	// In an open system the arrival rate is known, and only the loss is not.
+	res.Throughput = Estimate{r.model.rate * (1 - res.Loss.Mean), r.model.rate * res.Loss.HalfWidth}
+	if r.model.Population > 0 {
+		res.Throughput = s.ratio(func(t *tally) (x, y float64) { return t.done, t.time })
 	}
+	delay, wait := s.distributions(r.model)
+	for _, p := range r.Percentiles {
+		res.Percentiles = append(res.Percentiles, Percentile{p, s.percentile(p, delay), s.percentile(p, wait)})
+	}
+	res.DelayOver = s.over(r.DelayOver, r.model, delay, func(t *tally) []float64 { return t.delayOver })
+	res.WaitOver = s.over(r.WaitOver, r.model, wait, func(t *tally) []float64 { return t.waitOver })
+	res.Classes = s.classes(r.model)
 	r.warn(res)
 	return res, nil
+}
+
+// over returns the share of jobs beyond each time. The fast loop has no times to
+// count, and gives it from its distribution.
+func (s *summary) over(times []float64, m *model, d distribution, counts func(*tally) []float64) (shares []Estimate) {
+	for i, time := range times {
+		if m.markovian() {
+			shares = append(shares, s.shareBeyond(d, time))
+		} else {
+			shares = append(shares, s.ratio(func(t *tally) (x, y float64) { return at(counts(t), i), t.done }))
+		}
+	}
+	return shares
+}
+
+func (s *summary) classes(m *model) (classes []ClassResult) {
+	visits := map[*tally]float64{}
+	for _, t := range append(s.batches, &s.total) {
+		for _, c := range t.classes {
+			visits[t] += c.done
+		}
+	}
+	for k, class := range m.Speeds {
+		workers := float64(class.Count * m.PoolSize * m.banks)
+		c := ClassResult{
+			Class:       class,
+			Share:       s.ratio(func(t *tally) (x, y float64) { return at(t.classes, k).done, visits[t] }),
+			Utilization: s.ratio(func(t *tally) (x, y float64) { return at(t.classes, k).busy, workers * t.time }),
+			Delay:       s.ratio(func(t *tally) (x, y float64) { return at(t.classes, k).delay, at(t.classes, k).done }),
+		}
+		// A service counts whole when it ends, even if it began before the run.
+		c.Utilization.Mean = min(c.Utilization.Mean, 1)
+		classes = append(classes, c)
+	}
+	return classes
 }

@@ -12,27 +12,33 @@ const (
 	// MaxPopulation limits the jobs in a closed system.
 	MaxPopulation = 4_000_000
 
+	// Unlimited, as System.BalancerQueue, holds any number of jobs.
+	Unlimited = -1
+
+	// maxViews limits the dispatchers times the servers.
+	maxViews = 10_000_000
 	// Beyond these loads the clock cannot resolve both services and arrivals.
 	minLoad, maxLoad = 1e-6, 1e3
 )
 
-// System is a set of identical servers and the way that jobs reach them.
+// System is a set of servers and the way that jobs reach them.
 type System struct {
 	// Servers is N, the number of queues: of pools if PoolSize is set, and in
 	// each bank if Network is set.
 	Servers int
-	// Load is ρ, the arrival rate for each server. It must be below 1 unless
-	// jobs can be lost, and 0 in a closed system.
+	// Load is ρ, the offered work over the capacity of all the servers. It must
+	// be below 1 unless jobs can be lost, and 0 in a closed system.
 	Load float64
 	// Policy assigns jobs to queues. Nil is SQ{Choices: 2}.
 	Policy Policy
-	// Service is the law of service times. Nil is exponential.
+	// Service is the law of service times at speed 1. Nil is exponential.
 	Service Law
 	// Arrivals is the arrival process, scaled to the load. Nil is Poisson.
 	Arrivals Arrivals
 
 	// Buffer, if positive, is the most jobs that a queue holds, those in
-	// service included. A job that is sent to a full queue is lost.
+	// service included. A job that is sent to a full queue is lost, or held
+	// in the BalancerQueue.
 	Buffer int
 	// PoolSize, if above 1, puts that many servers behind each queue. With
 	// Buffer equal to PoolSize, a job starts at once or is lost.
@@ -43,27 +49,60 @@ type System struct {
 	// Network, if not nil, joins several banks, each with its own dispatcher.
 	// Load is then the load of the busiest bank.
 	Network *Network
+
+	// Speeds, if not nil, divides the servers into classes, in order. Nil gives
+	// them all the speed 1, which is the unit of time.
+	Speeds []Class
+	// ProcessorSharing serves all the jobs in a server at once, each with an
+	// equal share of its PoolSize workers and at most one of them.
+	ProcessorSharing bool
+	// Weights, if not nil, has the balancer's weight for each server. Each
+	// policy that takes weights says how it uses them.
+	Weights []float64
+	// SplitByWeight makes SQ and PeakEWMA use the weights as Finagle does: the
+	// servers of one weight form a group, a job draws a group by its total
+	// weight, and it samples within that group.
+	SplitByWeight bool
+	// Dispatchers, if not nil, has each dispatcher's share of the arrivals. Each
+	// runs the policy by itself, and counts only the jobs that it has sent, at no
+	// cost in messages. Where servers report to it, they report all their jobs.
+	Dispatchers []float64
+	// BalancerQueue is the number of jobs, or Unlimited, that each dispatcher
+	// holds when the server that it chose is full. A server that finishes a job
+	// takes the oldest of them while it has room. It needs a Buffer.
+	BalancerQueue int
+	// ThinkTime is the mean of an exponential pause, in a closed system, between
+	// the end of a client's job, served or lost, and its next.
+	ThinkTime float64
 }
 
-// Validate reports the first value out of range as an *InputError, or the first
-// senseless combination as a *ConflictError.
+// Validate reports the first value out of range as an *InputError, the first
+// senseless combination as a *ConflictError, or an *UnstableError.
 func (s System) Validate() error {
 	_, err := newModel(s)
 	return err
 }
 
+func (s *System) dispatchers() float64 { return float64(max(1, len(s.Dispatchers))) }
+
 // model is a checked System with its defaults filled in.
 type model struct {
 	System
 	traits
-	rate    float64 // of jobs from outside; in a closed system, a ceiling on throughput
-	source  source  // nil in a closed system
-	banks   int
-	backlog int // the most jobs, or copies, that an engine may hold
+	servers
+	service    variate
+	weights    *weighting // nil if they are equal
+	dispatcher lottery    // among those that have a router each
+	wanted     wanted
+	limit      float64 // no load from this on is stable without loss
+	rate       float64 // of jobs from outside; in a closed system, a ceiling on throughput
+	source     source  // nil in a closed system
+	banks      int
+	backlog    int // the most jobs, or copies, that an engine may hold
 }
 
 func newModel(s System) (*model, error) {
-	m := &model{System: s, banks: 1, backlog: maxBacklog}
+	m := &model{System: s, banks: 1, limit: 1, dispatcher: lottery{1}, backlog: maxBacklog}
 	if m.Policy == nil {
 		m.Policy = SQ{Choices: 2}
 	}
@@ -76,15 +115,24 @@ func newModel(s System) (*model, error) {
 	if err := m.checkSizes(); err != nil {
 		return nil, err
 	}
-	if err := m.Service.check(); err != nil {
+	var err error
+	if m.service, err = m.Service.variate(); err != nil {
 		return nil, err
 	}
-	var err error
+	if m.servers, err = newServers(&m.System); err != nil {
+		return nil, err
+	}
+	if m.weights, err = newWeighting(m.Weights, m.Servers); err != nil {
+		return nil, err
+	}
 	if m.traits, err = m.Policy.check(&m.System); err != nil {
 		return nil, err
 	}
+	if err := m.checkBalancer(); err != nil {
+		return nil, err
+	}
 	if m.Population > 0 {
-		m.rate = float64(min(m.Population, m.Servers*m.PoolSize))
+		m.rate = min(float64(m.Population)/(m.unit+m.ThinkTime), m.capacity)
 		return m, m.checkClosed()
 	}
 	return m, m.open()
@@ -102,21 +150,62 @@ func (m *model) checkSizes() error {
 		return badInput("Buffer", m.Buffer, fmt.Sprintf("at least the pool size, %d, since it counts the jobs in service", m.PoolSize))
 	case m.Population < 0 || m.Population > MaxPopulation:
 		return badInput("Population", m.Population, fmt.Sprintf("from 1 to %d, or 0 for an open system", MaxPopulation))
+	case m.BalancerQueue < Unlimited:
+		return badInput("BalancerQueue", m.BalancerQueue, "0 or more, or Unlimited")
+	case !(m.ThinkTime >= 0 && m.ThinkTime <= 1/minLoad):
+		return badInput("ThinkTime", m.ThinkTime, fmt.Sprintf("from 0 to %g service times", 1/minLoad))
 	}
 	return nil
 }
 
+func (m *model) checkBalancer() error {
+	const policy = "this policy"
+	switch {
+	case m.BalancerQueue != 0 && m.Buffer == 0:
+		return &ConflictError{"a balancer queue", "servers without a buffer", "no server is ever full"}
+	case m.weights != nil && !m.weighs:
+		return &ConflictError{policy, "weights", "it has no rule for them"}
+	case m.weights != nil && m.SplitByWeight && !m.splits:
+		return &ConflictError{policy, "groups by weight", "it does not sample"}
+	case len(m.Dispatchers) == 0:
+		return nil
+	case len(m.Dispatchers) > 1 && m.sees == everything:
+		return &ConflictError{policy, "several dispatchers", "it reads the servers' true state, which is the same for all of them"}
+	}
+	if err := checkWeights("Dispatchers", m.Dispatchers, len(m.Dispatchers)); err != nil {
+		return err
+	}
+	if m.sees != tokens {
+		m.dispatcher = newLottery(m.Dispatchers)
+	} else if len(m.Dispatchers) > 1 && m.BalancerQueue > 0 {
+		return &ConflictError{"several dispatchers with tokens", "a limited balancer queue", "their queues are not kept apart"}
+	}
+	return m.checkViews()
+}
+
+func (m *model) checkViews() error {
+	if most := maxViews / (m.Servers * m.banks); len(m.dispatcher) > most {
+		return badInput("Dispatchers", len(m.dispatcher), fmt.Sprintf("at most %d with this many servers", most))
+	}
+	return nil
+}
+
+// size is a measure of an engine's memory, apart from its backlog.
+func (m *model) size() int {
+	return m.Servers*m.banks*(m.PoolSize+len(m.dispatcher)-1) + m.Population
+}
+
 func (m *model) checkClosed() error {
-	const closed = "the closed system"
+	const closed, retries = "the closed system", "without think time, lost jobs would come back at once"
 	switch {
 	case m.Load != 0:
 		return &ConflictError{closed, "a load", "its population sets the load"}
 	case m.Arrivals != nil:
 		return &ConflictError{closed, "an arrival process", "no job arrives from outside"}
-	case m.Buffer > 0:
-		return &ConflictError{closed, "a bounded buffer", "lost jobs would drain it"}
-	case m.blocks:
-		return &ConflictError{closed, "blocking dispatchers", "lost jobs would drain it"}
+	case m.blocks && m.ThinkTime == 0:
+		return &ConflictError{closed, "blocking dispatchers", retries}
+	case m.loses() && m.ThinkTime == 0:
+		return &ConflictError{closed, "a bounded buffer", retries}
 	case m.Network != nil:
 		return &ConflictError{closed, "a network", "jobs enter and leave a network"}
 	}
@@ -125,13 +214,22 @@ func (m *model) checkClosed() error {
 
 // open checks the load and prepares the arrivals of an open system.
 func (m *model) open() error {
+	if m.ThinkTime > 0 {
+		return &ConflictError{"think time", "an open system", "only a population of clients pauses"}
+	}
 	if m.loses() && !(m.Load >= minLoad && m.Load <= maxLoad) {
 		return badInput("Load", m.Load, fmt.Sprintf("from %g to %g", minLoad, maxLoad))
 	}
 	if !m.loses() && !(m.Load >= minLoad && m.Load < 1) {
 		return badInput("Load", m.Load, fmt.Sprintf("at least %g, and below 1 unless jobs can be lost", minLoad))
 	}
-	m.rate = m.Load * float64(m.Servers*m.PoolSize)
+	if !m.loses() && m.BalancerQueue == 0 {
+		var overflowing int
+		if m.limit, overflowing = m.loadLimit(); m.Load >= m.limit*(1-roundoff) && overflowing > 0 {
+			return &UnstableError{m.limit, overflowing}
+		}
+	}
+	m.rate = m.Load * m.capacity
 	if m.Network != nil {
 		busiest, err := m.Network.busiest(m.Servers * m.PoolSize)
 		if err != nil {
@@ -139,6 +237,9 @@ func (m *model) open() error {
 		}
 		m.banks = len(m.Network.Routing)
 		m.rate /= busiest
+		if err := m.checkViews(); err != nil {
+			return err
+		}
 	}
 	arrivals := m.Arrivals
 	if arrivals == nil {
@@ -149,23 +250,27 @@ func (m *model) open() error {
 	return err
 }
 
-func (m *model) loses() bool { return m.Buffer > 0 || m.blocks }
+func (m *model) loses() bool { return m.Buffer > 0 && m.BalancerQueue != Unlimited || m.blocks }
 
 // horizon estimates how many jobs pass before the system forgets its state,
 // given its mean delay. The main term is the time that the spare capacity needs
 // to clear a typical backlog, delay/(1−ρ): that is 1/(1−ρ)² for M/M/1.
 func (m *model) horizon(delay float64) float64 {
-	delay = max(delay, 1)
-	spare := math.Abs(1 - m.Load)
+	delay = max(delay, m.unit)
+	spare := math.Abs(1 - m.Load/m.limit)
 	switch {
+	case m.ThinkTime > 0:
+		spare = max(1-m.rate/m.capacity, 1/(1+delay/m.unit))
 	case m.Population > 0:
-		spare = 1 / (1 + delay)
+		spare = 1 / (1 + delay/m.unit)
 	case m.blocks:
 		spare = max(spare, 0.5)
-	case m.Buffer > 0:
-		spare = max(spare, 1/(1+float64(m.Buffer/m.PoolSize)))
+	case m.loses():
+		held := float64(m.BalancerQueue) * m.dispatchers() / float64(m.Servers*m.PoolSize)
+		spare = max(spare, 1/(1+float64(m.Buffer/m.PoolSize)+held))
 	}
-	jobs := m.rate * (delay/min(spare, 1) + m.Service.memory() + m.memory)
+	slow := m.slowest - m.unit + m.slowest*m.service.memory
+	jobs := m.rate * (delay/min(spare, 1) + slow + m.memory + m.ThinkTime)
 	if m.source != nil {
 		jobs += m.source.memory()
 	}

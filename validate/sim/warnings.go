@@ -11,7 +11,7 @@ func (r *run) warn(res *Result) {
 	horizon, jobs := r.model.horizon(res.Delay.Mean), float64(res.Jobs)
 	if res.Stopped {
 		say(fmt.Sprintf("The run was stopped after %d jobs.", res.Jobs))
-	} else if r.RelativeError > 0 && res.Delay.HalfWidth > r.RelativeError*res.Delay.Mean {
+	} else if r.RelativeError > 0 && res.Jobs >= r.Jobs && res.Delay.HalfWidth > r.RelativeError*res.Delay.Mean {
 		say(fmt.Sprintf("The limit of %d jobs came before the relative error of %g.", res.Jobs, r.RelativeError))
 	}
 	// In a long enough replication, even a cold start is lost in the noise.
@@ -33,8 +33,8 @@ func (r *run) warn(res *Result) {
 			say(fmt.Sprintf("Only about %.0f jobs lie beyond percentile %g, too few to trust its interval.", beyond, p.P))
 		}
 	}
-	if law, ok := r.model.Service.(Pareto); ok && law.Shape <= 4 {
-		say("With Pareto service of shape 4 or less, a few huge jobs can dominate any run, and the interval of the mean delay may be far too narrow. At 2 or less the true mean may be infinite. Percentiles are safer.")
+	if caveat := r.model.service.caveat; caveat != "" {
+		say(caveat)
 	}
 }
 
