@@ -3,10 +3,13 @@ package validate
 import (
 	"errors"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // state is a state of a small chain: first the queues, then what the policy remembers.
-type state [8]int8
+type state [12]int8
 
 // move is a transition, with the jobs that it loses and the messages that it costs.
 type move struct {
@@ -102,16 +105,50 @@ func (e *explored) evolve(law []float64, time float64) (end, average []float64) 
 	return end, average
 }
 
-// solve runs the chain period after period, until its law repeats.
+var errNoConvergence = errors.New("the exact chain did not converge")
+
+// stationary solves the balance equations by Gauss–Seidel, damped so that it cannot cycle.
+func (e *explored) stationary() ([]float64, error) {
+	const damping = 0.95
+	arcs := slices.Clone(e.arcs)
+	slices.SortStableFunc(arcs, func(a, b arc) int { return a.to - b.to })
+	law, out := slices.Repeat([]float64{1e-300}, len(e.states)), make([]float64, len(e.states))
+	law[0] = 1
+	for _, a := range arcs {
+		out[a.from] += a.rate
+	}
+	for range 100_000 {
+		change, next := 0.0, 0
+		for i := range law {
+			in := 0.0
+			for ; next < len(arcs) && arcs[next].to == i; next++ {
+				in += law[arcs[next].from] * arcs[next].rate
+			}
+			step := damping * (in/out[i] - law[i])
+			law[i], change = law[i]+step, change+math.Abs(step)
+		}
+		total := sum(law)
+		if floats.Scale(1/total, law); change < 1e-13*total {
+			return law, nil
+		}
+	}
+	return nil, errNoConvergence
+}
+
+// solve runs a chain with updates period after period, until its law repeats.
 func (c smallChain) solve() (exact, error) {
-	e, period := c.explore(), c.period
+	e := c.explore()
 	if c.update == nil {
-		period = 10
+		law, err := e.stationary()
+		if err != nil {
+			return exact{}, err
+		}
+		return c.measure(e, law, law), nil
 	}
 	law := make([]float64, len(e.states))
 	law[0] = 1
 	for range 10_000 {
-		end, average := e.evolve(law, period)
+		end, average := e.evolve(law, c.period)
 		next := make([]float64, len(law))
 		for i, p := range end {
 			next[e.jump[i]] += p
@@ -124,7 +161,7 @@ func (c smallChain) solve() (exact, error) {
 			return c.measure(e, end, average), nil
 		}
 	}
-	return exact{}, errors.New("the exact chain did not converge")
+	return exact{}, errNoConvergence
 }
 
 func (c smallChain) measure(e *explored, end, average []float64) exact {

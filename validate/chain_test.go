@@ -3,6 +3,8 @@ package validate
 import (
 	"math"
 	"testing"
+
+	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // The brute-force solver is an oracle, so it is held to closed forms itself.
@@ -28,6 +30,30 @@ func TestChainSolver(t *testing.T) {
 		got, err := c.chain.solve()
 		if off := math.Abs(got.delay-c.want.delay) + math.Abs(got.loss-c.want.loss) + math.Abs(got.messages-c.want.messages); err != nil || !(off < 1e-10) {
 			t.Errorf("%s: got %+v, %v; want %+v", name, got, err, c.want)
+		}
+	}
+}
+
+func TestPoolChain(t *testing.T) {
+	one := func(speed float64) []sim.Class { return []sim.Class{{Count: 1, Speed: speed}} }
+	random := sim.SQ{Choices: 1}
+	erlang2 := sim.MAP{D0: [][]float64{{-3, 3}, {0, -3}}, D1: [][]float64{{0, 0}, {3, 0}}}
+	sigma := gm1Root(erlangTransform(2, 0.6))
+	for _, c := range []struct {
+		pool pool
+		want figures
+	}{
+		{pool{one(2), 3, 0, 1, 0.5, random, poisson}, figures{"delay": mmnDelay(3, 0.5) / 2, "waiting probability": erlangC(3, 0.5), "throughput": 3}},
+		{pool{one(1), 1, 0, 2, 0.4, random, poisson}, figures{"delay": pollaczekKhinchine(0.4, 2), tailName(1): 0.4}},
+		{pool{one(1), 1, 0, 1, 0.6, random, erlang2}, figures{"delay": 1 / (1 - sigma), percentileName(99): math.Log(100) / (1 - sigma)}},
+		{pool{one(1), 3, 3, 4, 1.5, random, poisson}, figures{"loss": erlangB(3, 4.5), "delay": 1, "wait": 0}},
+		{pool{[]sim.Class{{Count: 2, Speed: 1}, {Count: 1, Speed: 2}}, 1, 0, 1, 0.15, random, poisson}, figures{className(0, "delay"): 1 / 0.8, className(1, "utilization"): 0.1}},
+	} {
+		got, err := c.pool.truth(20_000)
+		for name, want := range c.want {
+			if r := got[name]; err != nil || !r.overlaps(exactly(want)) || r.High-r.Low > 1e-6 {
+				t.Errorf("%v, %s: got %v, %v; want %v", c.pool, name, r, err, want)
+			}
 		}
 	}
 }

@@ -38,7 +38,7 @@ func tailAt(r *sim.Result, k int) sim.Estimate {
 
 // closedFormTasks check the simulator against textbook queues.
 func closedFormTasks(bool) []task {
-	return slices.Concat(independentQueueTasks(), serviceLawTasks(), arrivalLawTasks(), multiServerTasks(), redundancyTasks(), networkTasks())
+	return slices.Concat(independentQueueTasks(), serviceLawTasks(), arrivalLawTasks(), multiServerTasks(), redundancyTasks(), networkTasks(), realSystemTasks())
 }
 
 func independentQueueTasks() []task {
@@ -84,6 +84,13 @@ func serviceLawTasks() []task {
 		{"Erlang-8", sim.Erlang{Stages: 8}, 1.0 / 8, 5e5},
 		{"hyperexponential (SCV 3)", sim.Hyperexponential{SCV: 3}, 3, 1e6},
 		{"Pareto (shape 5)", sim.Pareto{Shape: 5}, 1.0 / (5 * 3), 5e5},
+		{"gamma (SCV 0.4)", sim.Gamma{SCV: 0.4}, 0.4, 3e5},
+		{"gamma (SCV 2)", sim.Gamma{SCV: 2}, 2, 5e5},
+		{"lognormal (SCV 1)", sim.Lognormal{SCV: 1}, 1, 5e5},
+		{"Weibull (shape 2)", sim.Weibull{Shape: 2}, 4/math.Pi - 1, 3e5},
+		{"measured (10, 20, 20, 70)", sim.Samples{Times: []float64{10, 20, 20, 70}}, 1450.0/900 - 1, 3e5},
+		{"two-valued (90% 1, 10% 11)", sim.Samples{Times: []float64{1, 11}, Weights: []float64{9, 1}}, 13.0/4 - 1, 5e5},
+		{"three-branch hyperexponential", sim.ExponentialMixture{Means: []float64{1, 2, 5}, Weights: []float64{3, 2, 1}}, 2*6.0/4 - 1, 5e5},
 	} {
 		sys := sim.System{Servers: 2, Load: load, Policy: sim.Random{}, Service: c.law}
 		tasks = append(tasks, simulated("random, "+c.name+" service, ρ=0.6", "Pollaczek–Khinchine", sys, c.jobs, delayIs(pollaczekKhinchine(load, c.scv))))

@@ -10,7 +10,7 @@ import (
 // exactChainTasks check each policy on a few servers against its Markov chain.
 // Bounded buffers keep the chains finite, and the high load makes loss common.
 func exactChainTasks(bool) []task {
-	return slices.Concat(samplingChainTasks(), graphChainTasks(), tokenChainTasks(), memoryChainTasks(), systemChainTasks())
+	return slices.Concat(samplingChainTasks(), graphChainTasks(), tokenChainTasks(), memoryChainTasks(), systemChainTasks(), balancerChainTasks(), poolChainTasks())
 }
 
 func (q queues) system(policy sim.Policy) sim.System {
@@ -123,4 +123,51 @@ func systemChainTasks() []task {
 		againstChain("SQ(2) over pools of 3", pools.system(sim.SQ{Choices: 2}), pools.under(two)),
 		againstChain("SQ(2), closed with 6 jobs", sim.System{Servers: 4, Population: 6}, closed.closed(sampling(4, 2, false, 4))),
 	}
+}
+
+func balancerChainTasks() []task {
+	q, pair, four := queues{n: 3, load: 0.9, buffer: 3}, queues{n: 2, load: 0.9, buffer: 4}, queues{n: 4, load: 0.8, buffer: 3}
+	with := func(sys sim.System, change func(*sim.System)) sim.System { change(&sys); return sys }
+	weights := []float64{4, 1, 2}
+	weighted := func(policy sim.Policy) sim.System {
+		return with(q.system(policy), func(s *sim.System) { s.Weights = weights })
+	}
+	proxies := func(policy sim.Policy) sim.System {
+		return with(q.system(policy), func(s *sim.System) { s.Dispatchers = []float64{0.7, 0.3} })
+	}
+	two := sim.SQ{Choices: 2}
+	split := with(four.system(two), func(s *sim.System) { s.Weights, s.SplitByWeight = []float64{1, 1, 1, 2}, true })
+	splitRule := mixture(0.6, sampling(3, 2, false, 4), amongSets([][]int{{3}}, func([]int) float64 { return 4 }))
+	short, workers := queues{n: 3, load: 0.95, buffer: 2}, queues{n: 2, load: 0.8, pool: 3, buffer: 3}
+	return []task{
+		againstChain("SQ(2) with weights 4, 1, 2", weighted(two), q.under(weightedRule(weights, false))),
+		againstChain("SQ(2) with replacement and weights 4, 1, 2", weighted(sim.SQ{Choices: 2, Replace: true}), q.under(weightedRule(weights, true))),
+		againstChain("JSQ with weights 4, 1, 2", weighted(sim.JSQ{}), q.under(leastWeighted(weights))),
+		againstChain("SQ(2) within groups by weights 1, 1, 1, 2", split, four.under(splitRule)),
+		againstChain("least request with weights 2, 1", with(pair.system(sim.WeightedLeastRequest{}), func(s *sim.System) { s.Weights = []float64{2, 1} }), pair.deadlines()),
+		againstChain("SQ(2) at 2 proxies", proxies(two), q.twoProxies(0.7, sampling(3, 2, false, 0))),
+		againstChain("JSQ at 2 proxies", proxies(sim.JSQ{}), q.twoProxies(0.7, sampling(3, 3, false, 0))),
+		againstChain("SQ(2) with a balancer queue of 3", with(short.system(two), func(s *sim.System) { s.BalancerQueue = 3 }), short.holding(3, sampling(3, 2, false, 4))),
+		againstChain("blocking JIQ with 2 dispatchers and 3 workers",
+			sim.System{Servers: 2, PoolSize: 3, Load: 0.8, Policy: sim.JIQ{Block: true}, Dispatchers: []float64{0.7, 0.3}}, workers.workerTokens(0.7)),
+		againstChain("CJSQ(2)", four.system(sim.CJSQ{Slack: 2}), four.under(rankedRule(4, 0, 1, 2))),
+		againstChain("the worst of CJSQ(1)", four.system(sim.CJSQ{Slack: 1, Worst: true}), four.under(rankedRule(4, 1))),
+		againstChain("copies at the 2 shortest, closed with 5 jobs", sim.System{Servers: 3, Population: 5, Policy: sim.ReplicateToShortest{Copies: 2}}, twoOfThreeCopies(5)),
+	}
+}
+
+// poolChainTasks check every figure of a pool that has all the features of a real server.
+func poolChainTasks() []task {
+	all := pool{
+		classes: []sim.Class{{Count: 2, Speed: 1.5}, {Count: 1, Speed: 0.5}}, workers: 2, buffer: 5, scv: 3, load: 0.85,
+		policy:   sim.SQ{Choices: 2, Replace: true, RandomShare: 0.25},
+		arrivals: sim.MAP{D0: [][]float64{{-6, 0.5}, {0.25, -1.25}}, D1: [][]float64{{5, 0.5}, {0, 1}}},
+	}
+	return []task{{all.String(), "the pool's Markov chain, solved by brute force", func(p *probe) error {
+		want, err := all.truth(0)
+		if err != nil {
+			return err
+		}
+		return p.simulatePool(all.simulation(), 1e6, want)
+	}}}
 }

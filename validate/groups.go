@@ -14,6 +14,7 @@ var groups = []group{
 	{"bursty", burstyTasks},
 	{"closed-forms", closedFormTasks},
 	{"exact-chains", exactChainTasks},
+	{"simulated-pools", simulatedPoolTasks},
 	{"published", publishedTasks},
 	{"limit-tables", limitTableTasks},
 	{"limits-simulated", limitSimulationTasks},

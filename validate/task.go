@@ -60,15 +60,21 @@ func bracket(i bounds.Interval) Range { return Range{i.Lower, i.Upper} }
 // The seed comes from the task's name, so that no task's digits depend on another.
 // A run that is too short for its load is an error.
 func (p *probe) simulate(sys sim.System, jobs int64, percentiles ...float64) (*sim.Result, error) {
+	return p.measure(sys, sim.Settings{Jobs: jobs, Percentiles: percentiles})
+}
+
+// measure is simulate with other settings.
+func (p *probe) measure(sys sim.System, settings sim.Settings) (*sim.Result, error) {
 	if p.options.Full {
-		jobs *= fullFactor
+		settings.Jobs *= fullFactor
 	}
 	p.runs++
 	seed := fnv.New64a()
 	fmt.Fprintln(seed, p.options.Seed, p.group, p.task.name, p.runs)
-	res, err := sim.Run(p.ctx, sys, &sim.Settings{Jobs: jobs, Seed: seed.Sum64(), Confidence: confidence, Percentiles: percentiles})
+	settings.Seed, settings.Confidence = seed.Sum64(), confidence
+	res, err := sim.Run(p.ctx, sys, &settings)
 	if err == nil && res.TooShort {
-		err = fmt.Errorf("%d jobs: %s", jobs, strings.Join(res.Warnings, " "))
+		err = fmt.Errorf("%d jobs: %s", settings.Jobs, strings.Join(res.Warnings, " "))
 	}
 	return res, err
 }

@@ -53,3 +53,17 @@ func TestTiesAmongCopies(t *testing.T) {
 		t.Errorf("%v waited, in queues of up to %d", res.WaitProbability, res.PeakQueue)
 	}
 }
+
+// Servers of speed 0.3 take as long as ten arrivals, and no time is a binary fraction.
+func TestTiesAtRealServers(t *testing.T) {
+	for _, sharing := range []bool{false, true} {
+		sys := System{
+			Servers: 5, PoolSize: 2, Buffer: 2, BalancerQueue: 1, Speeds: []Class{{5, 0.3}}, Load: 1, ProcessorSharing: sharing,
+			Policy: RoundRobin{}, Service: Constant{}, Arrivals: Renewal{Constant{}},
+		}
+		res := mustRun(t, sys, Settings{Jobs: 100_000, DelayOver: []float64{1 / 0.3}})
+		if res.Loss.Mean != 0 || res.WaitProbability.Mean != 0 || res.DelayOver[0].Mean != 0 {
+			t.Errorf("sharing %v: %+v", sharing, res)
+		}
+	}
+}

@@ -147,3 +147,19 @@ func TestMemoryDoesNotGrowWithJobs(t *testing.T) {
 		}
 	}
 }
+
+func TestUntil(t *testing.T) {
+	var looks []int64
+	res := mustRun(t, System{Servers: 4, Load: 0.8}, Settings{Until: func(r *Result) bool {
+		if looks = append(looks, r.Jobs); r.TooShort {
+			t.Errorf("shown a run of %d jobs that is too short", r.Jobs)
+		}
+		return len(looks) == 3
+	}})
+	if len(looks) != 3 || looks[1] != 2*looks[0] || looks[2] != 4*looks[0] || res.Jobs != looks[2] {
+		t.Errorf("looked at %v, and ended at %d", looks, res.Jobs)
+	}
+	if res = mustRun(t, System{Servers: 4, Load: 0.8}, Settings{Jobs: 100_000, Until: func(*Result) bool { return false }}); res.Jobs != 100_000 {
+		t.Errorf("ended at %d, not at the limit", res.Jobs)
+	}
+}
