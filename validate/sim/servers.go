@@ -77,7 +77,7 @@ func (m *model) loadLimit() (limit float64, overflowing int) {
 		share = func(i int32) float64 { return m.Weights[i] / m.weights.total }
 	}
 	try := func(capacity, confined float64, count int) {
-		if load := capacity / m.capacity / confined; load < limit*(1-1e-9) {
+		if load := capacity / m.capacity / confined; load < 1-1e-9 && load <= limit*(1+1e-9) {
 			limit, overflowing = load, count
 		}
 	}
