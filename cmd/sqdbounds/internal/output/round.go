@@ -19,8 +19,11 @@ func Up(x float64, digits int) string { return exact.Up(x, digits) }
 func Near(x float64, digits int) string { return exact.Near(x, digits) }
 
 // Short is Near without trailing zeros, for echoing the input.
-func Short(x float64, digits int) string {
-	mantissa, exponent, found := strings.Cut(Near(x, digits), "e")
+func Short(x float64, digits int) string { return Trim(Near(x, digits)) }
+
+// Trim drops a number's trailing zeros.
+func Trim(number string) string {
+	mantissa, exponent, found := strings.Cut(number, "e")
 	if strings.Contains(mantissa, ".") {
 		mantissa = strings.TrimSuffix(strings.TrimRight(mantissa, "0"), ".")
 	}
@@ -40,9 +43,12 @@ func Digits(lower, upper float64) int {
 	return max(4, min(10, int(math.Floor(math.Log10(upper))-math.Floor(math.Log10(width)))+2))
 }
 
-// Range returns "lower to upper", rounded outwards.
+// Range returns "lower to upper", rounded outwards, or "at least lower".
 func Range(lower, upper float64) string {
 	digits := Digits(lower, upper)
+	if math.IsInf(upper, 1) {
+		return "at least " + Down(lower, digits)
+	}
 	return Down(lower, digits) + " to " + Up(upper, digits)
 }
 
