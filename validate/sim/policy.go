@@ -113,7 +113,7 @@ func checkChoices(policy string, choices int, replace bool, servers int) error {
 // singleServers refuses pools for a policy that has no meaning with them.
 func singleServers(policy string, sys *System, reason string) error {
 	if sys.PoolSize > 1 {
-		return &ConflictError{policy, "server pools", reason}
+		return &ConflictError{policy, "several workers in a server", reason}
 	}
 	return nil
 }

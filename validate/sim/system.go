@@ -269,8 +269,12 @@ func (m *model) horizon(delay float64) float64 {
 		held := float64(m.BalancerQueue) * m.dispatchers() / float64(m.Servers*m.PoolSize)
 		spare = max(spare, 1/(1+float64(m.Buffer/m.PoolSize)+held))
 	}
+	// Many workers forget their own jobs in about one service time, unless they
+	// are so busy that they act as one fast server.
+	spare = min(spare, 1)
+	clearing := (delay-m.unit)/spare + m.unit*min(1/spare, 1+1/(float64(m.PoolSize)*spare*spare))
 	slow := m.slowest - m.unit + m.slowest*m.service.memory
-	jobs := m.rate * (delay/min(spare, 1) + slow + m.memory + m.ThinkTime)
+	jobs := m.rate * (clearing + slow + m.memory + m.ThinkTime)
 	if m.source != nil {
 		jobs += m.source.memory()
 	}

@@ -15,7 +15,7 @@ func (s *Spec) KeepFiles() { s.processes = map[string]*arrivals.Process{} }
 func (s *Spec) setArrivals(text string) (err error) {
 	const kept = 16 // a process holds its whole trace
 	switch kind, _, _ := strings.Cut(strings.ToLower(text), ":"); strings.TrimSpace(kind) {
-	case "constant", "deterministic", "erlang", "h2", "pareto":
+	case "constant", "deterministic", "erlang", "h2", "pareto", "gamma", "lognormal", "weibull", "values", "mixture":
 		// The simulator draws a renewal process directly, which admits laws that no MAP has.
 		s.Arrivals, _ = arrivals.Parse(text)
 		if s.gaps, err = parseLaw(text); s.Arrivals != nil && err != nil {

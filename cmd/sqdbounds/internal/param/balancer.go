@@ -26,7 +26,7 @@ var balancers = []Balancer{
 	{"haproxy", "HAProxy balance random", true, 1, MaxChoices, "HAProxy draws servers from a hash ring, so not quite uniformly, and from version 3.4 it breaks ties by recent request rate. The model has uniform draws and random ties."},
 	{"grpc", "gRPC least_request", true, 2, 10, ""},
 	{"finagle", "Finagle P2C least loaded", false, 2, 2, ""},
-	{"linkerd", "Linkerd", false, 2, 2, "Linkerd compares its two choices by their pending jobs plus one, times a peak moving average of latency. This model compares the pending jobs alone."},
+	{"linkerd", "Linkerd", false, 2, 2, "Linkerd compares its two choices by their pending jobs plus one, times a peak moving average of latency. A proof compares the pending jobs alone; a simulation follows the whole rule."},
 }
 
 func balancerNames() []string {

@@ -4,53 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
-
-const lawNames = "exponential, constant, erlang:K, h2:SCV or pareto:SHAPE"
-
-// LooksLikeLaw reports whether text is meant as a law, rightly spelt or not, and
-// not as the name of a service.
-func LooksLikeLaw(text string) bool {
-	name, argument, _ := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
-	names := []string{"exp", "exponential", "constant", "deterministic", "erlang", "h2", "hyperexponential", "pareto", "lognormal", "gamma", "weibull", "samples"}
-	// After a name, such as api:8080, a whole number of two digits or more is a port.
-	return slices.Contains(names, name) || argument != "" && (cli.Nearest(name, names) != "" || !port.MatchString(argument) && strings.ContainsAny(argument[:1], "0123456789."))
-}
-
-var port = regexp.MustCompile(`^\d{2,5}$`)
-
-func parseLaw(text string) (sim.Law, error) {
-	name, argument, hasArgument := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
-	switch {
-	case !hasArgument && (name == "exponential" || name == "exp"):
-		return sim.Exponential{}, nil
-	case !hasArgument && (name == "constant" || name == "deterministic"):
-		return sim.Constant{}, nil
-	case hasArgument && name == "erlang":
-		stages, err := value.Int(argument, 1, 10_000)
-		return sim.Erlang{Stages: stages}, err
-	case hasArgument && (name == "h2" || name == "hyperexponential"):
-		scv, err := value.Positive(argument)
-		if err == nil && (scv < 1 || scv > 1e6) {
-			err = errors.New("the squared coefficient of variation must be from 1 to 1e6")
-		}
-		return sim.Hyperexponential{SCV: scv}, err
-	case hasArgument && name == "pareto":
-		shape, err := value.Positive(argument)
-		if err == nil && (shape <= 1 || shape > 1e6) {
-			err = errors.New("the shape must be above 1, for a finite mean, and at most 1e6")
-		}
-		return sim.Pareto{Shape: shape}, err
-	}
-	return nil, errors.New("must be " + lawNames)
-}
 
 // parseChoices reads a number, or a function of n that is rounded down to at least 1.
 // While n is 0, and so not known, a function gives 0.

@@ -28,16 +28,19 @@ func fixed(p sim.Policy) func(Spec, *Simulation) (sim.Policy, error) {
 
 var policies = []policy{
 	{"sqd", "shortest of d sampled queues", []string{"choices", "replace", "balancer", "fraction", "aware"}, buildSQ},
+	{"peak-ewma", ewmaSummary, []string{"choices", "replace", "balancer", "decay"}, buildEWMA},
 	{"random", "a random queue", nil, fixed(sim.Random{})},
 	{"round-robin", "each queue in turn", nil, fixed(sim.RoundRobin{})},
 	{"jsq", "shortest of all queues", nil, fixed(sim.JSQ{})},
+	{"cjsq", "one of the n+1 shortest queues", []string{"slack", "worst"}, buildCJSQ},
 	{"jsw", "smallest workload", nil, fixed(sim.JSW{})},
-	{"jiq", "join the idle queue", []string{"dispatchers", "blocking", "token-shares", "exchange-rate"}, buildJIQ},
+	{"jiq", "join the idle queue", []string{"blocking", "token-shares", "exchange-rate"}, buildJIQ},
 	{"idle-one-first", "an idle server, else one with one job", nil, fixed(sim.IdleOneFirst{})},
 	{"weak-threshold", "a second choice if the first is long", []string{"threshold", "replace"}, buildThreshold},
 	{"strong-threshold", "the better of two if the first is long", []string{"threshold", "replace"}, buildThreshold},
 	{"d-left", "one choice in each group, ties to the left", []string{"choices", "groups", "alpha", "period"}, buildLeft},
 	{"redundancy", "copies at d servers", []string{"choices", "replace", "cancel"}, buildRedundancy},
+	{"rsq", "copies at the d shortest queues", []string{"choices"}, buildRSQ},
 	{"stale", "shortest of d by old information", []string{"choices", "replace", "period"}, buildStale},
 	{"sparse-feedback", "lowest estimate from occasional reports", []string{"update-rate", "synchronous", "idle-only"}, buildFeedback},
 	{"graph", "shortest of a queue and its neighbours", []string{"graph"}, buildGraph},
@@ -129,7 +132,12 @@ func (m *Simulation) describe(details ...string) {
 }
 
 func buildSQ(s Spec, m *Simulation) (sim.Policy, error) {
-	m.describe(m.sampling())
+	if s.balancerIs("linkerd") && !s.Aware && !s.Uses("fraction") {
+		return buildEWMA(s, m)
+	}
+	if m.describe(m.sampling()); m.weigh(s) {
+		return buildSchedule(s, m)
+	}
 	if s.Aware {
 		if s.Uses("fraction") {
 			return nil, s.conflict("aware", "fraction", "every aware job gets d choices")
@@ -162,10 +170,7 @@ func buildThreshold(s Spec, m *Simulation) (sim.Policy, error) {
 }
 
 func buildJIQ(s Spec, m *Simulation) (_ sim.Policy, err error) {
-	p := sim.JIQ{Shares: s.dispatcherShares(), TokenShares: s.tokenShares, Block: s.Blocking}
-	if len(p.Shares) > 1 {
-		m.describe(fmt.Sprintf("%d dispatchers", len(p.Shares)))
-	}
+	p := sim.JIQ{TokenShares: s.tokenShares, Block: s.Blocking}
 	if p.Block {
 		m.describe("blocking")
 	}
@@ -227,6 +232,18 @@ func (m *Simulation) period(s Spec) (float64, error) {
 func buildRedundancy(s Spec, m *Simulation) (sim.Policy, error) {
 	m.describe(m.sampling(), "cancelled on "+cmp.Or(s.cancel, "start"))
 	return sim.Redundancy{Choices: m.Choices, Replace: m.replace, OnCompletion: s.cancel == "completion"}, nil
+}
+
+func buildRSQ(_ Spec, m *Simulation) (sim.Policy, error) {
+	m.describe(fmt.Sprintf("d = %d", m.Choices))
+	return sim.ReplicateToShortest{Copies: m.Choices}, nil
+}
+
+func buildCJSQ(s Spec, m *Simulation) (sim.Policy, error) {
+	if m.describe(fmt.Sprintf("n = %d", s.slack)); s.worst {
+		m.describe("always the longest")
+	}
+	return sim.CJSQ{Slack: s.slack, Worst: s.worst}, s.require("slack", "2")
 }
 
 func buildStale(s Spec, m *Simulation) (sim.Policy, error) {

@@ -12,7 +12,8 @@ import (
 )
 
 // simulated is what Simulation honours, beside the parameters of the policy.
-var simulated = []string{"servers", "concurrency", "buffer", "service-time", "service", "rho", "arrival-rate", "arrivals", "population", "policy", "network", "entry"}
+var simulated = []string{"servers", "concurrency", "buffer", "service-time", "service", "rho", "arrival-rate", "arrivals", "population", "policy", "network", "entry",
+	"speeds", "discipline", "think-time", "dispatchers", "weights", "balancer-queue"}
 
 // Simulation is a scenario as the simulator takes it.
 type Simulation struct {
@@ -25,8 +26,9 @@ type Simulation struct {
 	// Warnings are whole sentences, beyond those of the Scenario.
 	Warnings []string
 
-	spec    Spec
-	replace bool
+	scenario *Scenario
+	spec     Spec
+	replace  bool
 }
 
 // Simulation converts sc for the simulator. It ignores the settings of the engine.
@@ -39,9 +41,10 @@ func (sc *Scenario) Simulation() (*Simulation, error) {
 		System: sim.System{
 			Servers: sc.Servers, Load: sc.Load.Float(), Service: s.Service, Arrivals: s.simulatedArrivals(),
 			Buffer: s.Buffer, PoolSize: s.Concurrency, Population: s.Population,
+			ProcessorSharing: s.ProcessorSharing, Weights: sc.Weights.Each(), Dispatchers: s.Dispatchers, BalancerQueue: s.BalancerQueue,
 		},
 		Settings: sim.Settings{Jobs: s.Jobs, Seed: uint64(s.Seed()), Percentiles: s.Percentiles},
-		Policy:   chosen.summary, spec: s, replace: sc.Replace,
+		Policy:   chosen.summary, scenario: sc, spec: s, replace: sc.Replace,
 	}
 	if chosen.takes("choices") {
 		m.Choices = sc.Choices
@@ -49,9 +52,21 @@ func (sc *Scenario) Simulation() (*Simulation, error) {
 	if s.network != nil {
 		m.System.Network = &sim.Network{Routing: s.network, Entry: s.entry}
 	}
+	for _, c := range sc.Speeds {
+		m.System.Speeds = append(m.System.Speeds, sim.Class{Count: c.Count, Speed: c.Value.Float()})
+	}
 	var err error
+	if m.System.ThinkTime, err = s.inServiceTimes("think-time", s.thinkTime); err != nil {
+		return nil, err
+	}
 	if m.System.Policy, err = chosen.build(s, m); err != nil {
 		return nil, err
+	}
+	if sc.Weights != nil && !chosen.takes("balancer") {
+		m.describe("by weight")
+	}
+	if len(s.Dispatchers) > 1 {
+		m.describe(fmt.Sprintf("%d dispatchers", len(s.Dispatchers)))
 	}
 	return m, m.Explain(m.System.Validate())
 }
@@ -68,7 +83,9 @@ var simFields = map[string][]string{
 	"Network.Routing": {"network"}, "Network.Entry": {"entry"}, "Graph": {"graph"},
 	"SQ.Choices": {"choices"}, "AwareSQ.Choices": {"choices"}, "Redundancy.Choices": {"choices"}, "Stale.Choices": {"choices"},
 	"Left.Groups": {"groups"}, "Left.Period": {"period"}, "Stale.Period": {"period"}, "SparseFeedback.Rate": {"update-rate"},
-	"JIQ.Shares": {"dispatchers"}, "JIQ.TokenShares": {"token-shares"}, "JIQ.ExchangeRate": {"exchange-rate"},
+	"JIQ.TokenShares": {"token-shares"}, "JIQ.ExchangeRate": {"exchange-rate"},
+	"Speeds": {"speeds"}, "Weights": {"weights"}, "Dispatchers": {"dispatchers"}, "ThinkTime": {"think-time"},
+	"PeakEWMA.Choices": {"choices"}, "PeakEWMA.Decay": {"decay", "service-time"}, "CJSQ.Slack": {"slack"}, "ReplicateToShortest.Copies": {"choices"},
 	"MAP": {"arrivals"}, "Trace.Gaps": {"arrivals"}, "RelativeError": {"tol"},
 }
 
@@ -87,11 +104,26 @@ func (m *Simulation) Explain(err error) error {
 			return m.spec.Bad(name, errors.New("must be "+input.Allowed))
 		}
 	}
-	if _, ok := errors.AsType[*sim.ConflictError](err); ok {
+	if e, ok := errors.AsType[*sim.ConflictError](err); ok {
+		e.First = strings.Replace(e.First, "this policy", "--policy "+m.scenario.Policy, 1)
 		return cli.BadInput(plain{err})
+	}
+	if e, ok := errors.AsType[*sim.UnstableError](err); ok {
+		if sc := m.scenario; sc.Speeds != nil || sc.Weights != nil {
+			return reworded{sc.Unstable(e.Limit, e.Servers), err}
+		}
+		return reworded{cli.BadInput(fmt.Errorf("%w from load %.4g on, since only %d servers get jobs", ErrUnstable, e.Limit, e.Servers)), err}
 	}
 	return plain{err}
 }
+
+// reworded is an error in other words, which still matches its cause.
+type reworded struct {
+	error
+	cause error
+}
+
+func (r reworded) Unwrap() []error { return []error{r.error, r.cause} }
 
 // plain is an error of package sim without that package's name.
 type plain struct{ error }

@@ -48,6 +48,9 @@ type Spec struct {
 	groups                                 []int
 	cancel, graph                          string
 	period, updateRate, exchangeRate       relative
+	decay                                  relative
+	slack                                  int
+	worst                                  bool
 	tokenShares, entry                     []float64
 	network                                [][]float64
 

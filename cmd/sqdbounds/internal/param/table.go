@@ -54,7 +54,7 @@ var poolParams = []*Param{{
 	},
 }, {
 	Name: "service", Usage: "`law` of service times: " + lawNames, Group: Pool, Default: "exponential",
-	Words: []string{"exponential", "constant", "erlang:", "h2:", "pareto:"},
+	Words: lawWords,
 	field: bind(func(s *Spec) *sim.Law { return &s.Service }, parseLaw),
 }, {
 	Name: "discipline", Usage: "`order` of service: fifo, or ps for all jobs in a server to share its workers", Group: Pool, Kind: Word, Default: "fifo",
@@ -78,7 +78,7 @@ var trafficParams = []*Param{{
 	assigned: func(s Spec) string { return unless(!s.HasRate(), s.ArrivalRate.PerSecond.String()+"/s") },
 	key:      noKey,
 }, {
-	Name: "arrivals", Usage: arrivals.Usage + "; to simulate, also constant or pareto:SHAPE", Group: Traffic, basic: true, Kind: File, Default: "poisson",
+	Name: "arrivals", Usage: arrivals.Usage + "; to simulate, also a law of --service", Group: Traffic, basic: true, Kind: File, Default: "poisson",
 	Words: arrivals.Completions,
 	field: field{(*Spec).setArrivals, func(s *Spec) { s.Arrivals, s.gaps = nil, nil }},
 	key:   func(sc *Scenario, k *Key) { k.Add("arrivals", sc.Spec.keyArrivals()) },
@@ -134,6 +134,15 @@ var balancingParams = []*Param{{
 var detailParams = []*Param{{
 	Name: "aware", Usage: "compare the stages of Erlang service that are left, not the jobs", Group: Detail, Kind: Switch, Default: "false",
 	field: bind(func(s *Spec) *bool { return &s.Aware }, value.Bool),
+}, {
+	Name: "decay", Usage: "`time` in which peak-ewma forgets a latency, in service times or as 10s (default 10s)", Group: Detail,
+	field: bind(func(s *Spec) *relative { return &s.decay }, parseRelativeTime),
+}, {
+	Name: "slack", Usage: "cjsq joins one of the `n`+1 shortest queues", Group: Detail, Kind: Whole,
+	field: bind(func(s *Spec) *int { return &s.slack }, whole(0, sim.MaxServers-1)),
+}, {
+	Name: "worst", Usage: "cjsq always joins the longest of them", Group: Detail, Kind: Switch, Default: "false",
+	field: bind(func(s *Spec) *bool { return &s.worst }, value.Bool),
 }, {
 	Name: "groups", Usage: "`sizes` of the d-left groups, as 53,47 (default: d equal groups)", Group: Detail, Kind: Series,
 	field: bind(func(s *Spec) *[]int { return &s.groups }, listOf(",", whole(1, bounds.MaxServers))),

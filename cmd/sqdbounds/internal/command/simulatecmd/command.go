@@ -10,28 +10,18 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
-const long = `Simulate a load-balancing policy. The results are estimates, not bounds.
+const long = `Simulate a load-balancing policy. The results are estimates with confidence
+intervals, not bounds. Ctrl-C prints what has been measured so far.`
 
-Each comes with a confidence interval that allows for autocorrelation. Warm-up is
-automatic. A seed gives the same digits on any number of cores. Ctrl-C prints
-what has been measured so far.
+const examples = `  # One slow pod behind four proxies
+  sqdbounds simulate --speeds 7x1,1x0.5 -rho 0.8 --balancer envoy --proxies 4
 
-Policies, and the flags that they take:
-`
-
-const examples = `  # Two choices among 100 servers
-  sqdbounds simulate -N 100 -d 2 -rho 0.9 --jobs 1e7 --seed 1
-
-  # Join-the-idle-queue with two unequal dispatchers, to 1%
-  sqdbounds simulate -N 100 -rho 0.9 --policy jiq --dispatchers 0.8,0.2 --tol 1%
-
-  # Recorded arrivals, variable service times and bounded buffers
-  sqdbounds simulate -N 8 -rho 0.8 --arrivals trace:requests.csv \
-      --service h2:4 --buffer 10`
+  # A load test: 200 clients, and servers that share 4 cores each
+  sqdbounds simulate -N 3 --concurrency 4 --discipline ps --population 200 \
+      --think-time 1s --service-time 50ms --service lognormal:2`
 
 // New returns the "simulate" command.
 func New() *cobra.Command {
@@ -39,7 +29,7 @@ func New() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "simulate -N servers --rho load",
 		Short:   "Estimate the delay of any policy by simulation",
-		Long:    long + param.PolicyHelp(),
+		Long:    long,
 		Example: examples,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
@@ -48,6 +38,9 @@ func New() *cobra.Command {
 }
 
 func (o *options) run(cmd *cobra.Command) error {
+	if o.helpAll {
+		return helpAll(cmd)
+	}
 	s, err := o.resolve()
 	if err != nil {
 		return err

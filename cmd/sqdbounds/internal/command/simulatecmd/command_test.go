@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
@@ -55,8 +56,8 @@ func TestPolicyFlags(t *testing.T) {
 		"--policy jsw":                         sim.JSW{},
 		"--policy idle-one-first":              sim.IdleOneFirst{},
 
-		"--policy jiq --dispatchers 3 --blocking":                                      sim.JIQ{Shares: []float64{1, 1, 1}, Block: true},
-		"--policy jiq --dispatchers 80%,20% --token-shares 4,1 --exchange-rate 2":      sim.JIQ{Shares: []float64{0.8, 0.2}, TokenShares: []float64{4, 1}, ExchangeRate: 2},
+		"--policy jiq --dispatchers 3 --blocking":                                      sim.JIQ{Block: true},
+		"--policy jiq --dispatchers 80%,20% --token-shares 4,1 --exchange-rate 2":      sim.JIQ{TokenShares: []float64{4, 1}, ExchangeRate: 2},
 		"--policy weak-threshold -T 0":                                                 sim.Threshold{},
 		"--policy strong-threshold --replace":                                          sim.Threshold{Limit: 1, Strong: true, Replace: true},
 		"--policy d-left -d 3":                                                         sim.Left{Groups: []int{34, 33, 33}},
@@ -66,6 +67,13 @@ func TestPolicyFlags(t *testing.T) {
 		"--policy stale --period 1s --service-time 20ms":                               sim.Stale{Choices: 2, Period: 50},
 		"--policy sparse-feedback --update-rate 10/s --service-time 20ms --idle-only":  sim.SparseFeedback{Rate: 0.2, IdleOnly: true},
 		"--policy sparse-feedback --update-rate 0.5 --service-time 20ms --synchronous": sim.SparseFeedback{Rate: 0.5, Synchronous: true},
+
+		"--policy rsq -d 3":                                      sim.ReplicateToShortest{Copies: 3},
+		"--policy cjsq --slack 4 --worst":                        sim.CJSQ{Slack: 4, Worst: true},
+		"--policy peak-ewma -d 3 --decay 1s --service-time 20ms": sim.PeakEWMA{Choices: 3, Decay: 50},
+		"--balancer linkerd --service-time 100ms":                sim.PeakEWMA{Choices: 2, Decay: 100},
+		"--balancer istio --weights 50x3,50x2":                   sim.WeightedLeastRequest{},
+		"--balancer envoy --weights 100x3":                       sim.SQ{Choices: 2, Replace: true},
 
 		"--graph ring":                      graph(sim.Ring(100)),
 		"--graph torus":                     graph(sim.Torus(10, 10)),
@@ -80,12 +88,17 @@ func TestPolicyFlags(t *testing.T) {
 
 func TestSystemFlags(t *testing.T) {
 	for line, want := range map[string]sim.System{
-		"--rho 150% --buffer 3 --service constant":                        {Load: 1.5, Buffer: 3, Service: sim.Constant{}},
-		"--arrival-rate 600/s --service-time 20ms --pool-size 4":          {Load: 0.75, PoolSize: 4},
-		"--population 9 --service pareto:3":                               {Population: 9, Service: sim.Pareto{Shape: 3}},
-		"--rho 0.5 --service h2:4 --arrivals constant":                    {Load: 0.5, Service: sim.Hyperexponential{SCV: 4}, Arrivals: sim.Renewal{Gap: sim.Constant{}}},
-		"--rho 0.5 --network tandem:2":                                    {Load: 0.5, Network: &sim.Network{Routing: [][]float64{{0, 1}, {0, 0}}}},
-		"--rho 0.5 --network 0,0.5/0.4,0 --entry 3,1 --arrivals erlang:3": {Load: 0.5, Network: &sim.Network{Entry: []float64{3, 1}, Routing: [][]float64{{0, 0.5}, {0.4, 0}}}, Arrivals: sim.Renewal{Gap: sim.Erlang{Stages: 3}}},
+		"--rho 150% --buffer 3 --service constant":                                 {Load: 1.5, Buffer: 3, Service: sim.Constant{}},
+		"--arrival-rate 600/s --service-time 20ms --pool-size 4":                   {Load: 0.75, PoolSize: 4},
+		"--rho 0.5 --speeds 3x1,1x0.5 --discipline ps --service gamma:2":           {Load: 0.5, Speeds: []sim.Class{{Count: 3, Speed: 1}, {Count: 1, Speed: 0.5}}, ProcessorSharing: true, Service: sim.Gamma{SCV: 2}},
+		"--rho 0.5 --proxies 2 --service values:90%x1,10%x20":                      {Load: 0.5, Dispatchers: []float64{1, 1}, Service: sim.Samples{Times: []float64{1, 20}, Weights: []float64{0.9, 0.1}}},
+		"--rho 0.5 --weights 2,1,1,1 --balancer finagle --service mixture:1,1,4":   {Load: 0.5, Weights: []float64{2, 1, 1, 1}, SplitByWeight: true, Service: sim.ExponentialMixture{Means: []float64{1, 4}, Weights: []float64{2, 1}}},
+		"--rho 0.5 --buffer 1 --balancer-queue unlimited --arrivals weibull:2":     {Load: 0.5, Buffer: 1, BalancerQueue: sim.Unlimited, Arrivals: sim.Renewal{Gap: sim.Weibull{Shape: 2}}},
+		"--population 9 --think-time 1s --service-time 20ms --service lognormal:3": {Population: 9, ThinkTime: 50, Service: sim.Lognormal{SCV: 3}},
+		"--population 9 --service pareto:3":                                        {Population: 9, Service: sim.Pareto{Shape: 3}},
+		"--rho 0.5 --service h2:4 --arrivals constant":                             {Load: 0.5, Service: sim.Hyperexponential{SCV: 4}, Arrivals: sim.Renewal{Gap: sim.Constant{}}},
+		"--rho 0.5 --network tandem:2":                                             {Load: 0.5, Network: &sim.Network{Routing: [][]float64{{0, 1}, {0, 0}}}},
+		"--rho 0.5 --network 0,0.5/0.4,0 --entry 3,1 --arrivals erlang:3":          {Load: 0.5, Network: &sim.Network{Entry: []float64{3, 1}, Routing: [][]float64{{0, 0.5}, {0.4, 0}}}, Arrivals: sim.Renewal{Gap: sim.Erlang{Stages: 3}}},
 	} {
 		want.Servers, want.Policy = 4, sim.SQ{Choices: 2}
 		if got := systemOf(t, "-N 4 "+line); !reflect.DeepEqual(got, want) {
@@ -120,6 +133,34 @@ func TestFormatsAgreeWithMM1(t *testing.T) {
 	}
 	if text := clitest.Output(t, New(), line); !strings.Contains(text, r.Delay.String()+" ms") || !strings.Contains(text, "not bounds") {
 		t.Error(text)
+	}
+}
+
+// Weighted random routing makes three M/M/1 queues.
+func TestClasses(t *testing.T) {
+	const line = "--speeds 1x2,2x0.5 --weights 4,1,1 --policy random --arrival-rate 75/s --service-time 20ms --jobs 2e5 --confidence 0.9999"
+	r := reportOf(t, line)
+	if c := r.Classes[1]; c.Count != 2 || c.Speed != 0.5 || !c.Share.covers(1.0/3) || !c.Utilization.covers(0.5) || !c.Delay.covers(80) || math.Abs(float64(r.Throughput.Mean)-0.075) > 1e-12 {
+		t.Errorf("%+v", r)
+	}
+	if text := clitest.Output(t, New(), line); !strings.Contains(text, " 75 jobs/s") || !strings.Contains(text, r.Classes[1].Delay.String()+" ms") {
+		t.Error(text)
+	}
+}
+
+func TestIgnoredWeightsAreFlagged(t *testing.T) {
+	const line = "-N 3 -rho 0.5 --balancer grpc --jobs 2e4"
+	if r := reportOf(t, line+" --weights 9,1,1"); r.Delay.Mean > 2 || len(r.Warnings) == 0 || !strings.Contains(r.Warnings[0], "--weights") {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestHelpAllNamesEveryParameter(t *testing.T) {
+	help := clitest.Output(t, New(), "--help-all")
+	for _, p := range param.Table {
+		if p.OfSystem() && !strings.Contains(help, "--"+p.Name+" ") {
+			t.Errorf("no --%s", p.Name)
+		}
 	}
 }
 
@@ -194,35 +235,45 @@ func TestRefusals(t *testing.T) {
 	clitest.Refuses(t, New(), "-N 4 --arrival-rate 500/s --service-time 20ms", "200/s")
 	clitest.Refuses(t, New(), "-N 4 --population 5 --arrivals poisson", "closed system", "arrival process")
 	for line, mentions := range map[string][]string{
-		"-rho 1.2":                         {"--rho", "--buffer"},
-		"-rho 90":                          {"0.9"},
-		"-rho NaN --buffer 2":              {"--rho"},
-		"-rho -1 --buffer 2":               {"--rho"},
-		"-d 5":                             {"-d 5", "without replacement"},
-		"-d N^2":                           {"-d N^2"},
-		"-d two":                           {"-d two", "sqrt"},
-		"--policy jsq -d 3":                {"--policy jsq", "-d"},
-		"--period 2":                       {"--policy sqd", "--period", "stale"},
-		"--policy stale":                   {"--period"},
-		"--policy stale --period 5ms":      {"--service-time"},
-		"--policy stale --period 1e-9":     {"--period", "updates"},
-		"--policy jiq --pool-size 2":       {"join-the-idle-queue", "server pools"},
-		"--policy jiq --dispatchers 1,-1":  {"--dispatchers"},
-		"--policy d-left --groups 1,2":     {"--groups", "4 servers"},
-		"--policy d-left --alpha 0.01":     {"--alpha"},
-		"--policy d-left -d 3 --alpha 0.5": {"-d 3", "--alpha"},
-		"--aware":                          {"aware customers", "Erlang"},
-		"--population 5":                   {"--population", "--rho"},
-		"--service pareto:1":               {"--service", "finite mean"},
-		"--arrivals h2:0.5":                {"--arrivals"},
-		"--arrivals trace:absent.txt":      {"absent.txt"},
-		"--graph torus:3x3":                {"--graph", "-N 4"},
-		"--graph file:absent.txt":          {"absent.txt"},
-		"--network 0,1/1,0":                {"--network", "leaves"},
-		"--entry 1":                        {"--network"},
-		"--buffer 2 --pool-size 3":         {"--buffer", "--pool-size 3"},
-		"--confidence 0":                   {"--confidence"},
-		"--jobs 1000 --replications 50":    {"--replications"},
+		"-rho 1.2":                              {"--rho", "--buffer"},
+		"-rho 90":                               {"0.9"},
+		"-rho NaN --buffer 2":                   {"--rho"},
+		"-rho -1 --buffer 2":                    {"--rho"},
+		"-d 5":                                  {"-d 5", "without replacement"},
+		"-d N^2":                                {"-d N^2"},
+		"-d two":                                {"-d two", "sqrt"},
+		"--policy jsq -d 3":                     {"--policy jsq", "-d"},
+		"--period 2":                            {"--policy sqd", "--period", "stale"},
+		"--policy stale":                        {"--period"},
+		"--policy stale --period 5ms":           {"--service-time"},
+		"--policy stale --period 1e-9":          {"--period", "updates"},
+		"--policy idle-one-first --pool-size 2": {"idle-one-first", "several workers"},
+		"--policy jsw --dispatchers 2":          {"--policy jsw", "several dispatchers"},
+		"--policy jiq --weights 2,1,1,1":        {"--policy jiq", "weights"},
+		"--policy peak-ewma --balancer nginx":   {"--balancer", "latency"},
+		"--policy cjsq":                         {"--slack"},
+		"--policy cjsq --slack 4":               {"--slack", "0 to 3"},
+		"--policy cjsq --slack 2 --worst":       {"unstable", "0.5"},
+		"--speeds 2x26,2x1":                     {"unstable", "2 slow servers"},
+		"--speeds 3x1,1x1e-5":                   {"--speeds"},
+		"--service lognormal:0":                 {"--service", "variation"},
+		"--service values:50%x1":                {"--service", "100%"},
+		"--policy jiq --dispatchers 1,-1":       {"--dispatchers"},
+		"--policy d-left --groups 1,2":          {"--groups", "4 servers"},
+		"--policy d-left --alpha 0.01":          {"--alpha"},
+		"--policy d-left -d 3 --alpha 0.5":      {"-d 3", "--alpha"},
+		"--aware":                               {"aware customers", "Erlang"},
+		"--population 5":                        {"--population", "--rho"},
+		"--service pareto:1":                    {"--service", "finite mean"},
+		"--arrivals h2:0.5":                     {"--arrivals"},
+		"--arrivals trace:absent.txt":           {"absent.txt"},
+		"--graph torus:3x3":                     {"--graph", "-N 4"},
+		"--graph file:absent.txt":               {"absent.txt"},
+		"--network 0,1/1,0":                     {"--network", "leaves"},
+		"--entry 1":                             {"--network"},
+		"--buffer 2 --pool-size 3":              {"--buffer", "--pool-size 3"},
+		"--confidence 0":                        {"--confidence"},
+		"--jobs 1000 --replications 50":         {"--replications"},
 	} {
 		clitest.Refuses(t, New(), "-N 4 -rho 0.5 "+line, mentions...)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 )
 
-// writeCSV writes a header and one row. The columns depend only on --percentile
-// and --tail, so the rows of several runs can be stacked.
+// writeCSV writes a header and one row. The columns depend only on --percentile,
+// --tail and the number of classes, so the rows of several runs can be stacked.
 func (r *report) writeCSV(w io.Writer) error {
 	var header, row []string
 	add := func(name, cell string) { header, row = append(header, name), append(row, cell) }
@@ -64,5 +64,12 @@ func (r *report) writeCSV(w io.Writer) error {
 	add("confidence", output.Cell(r.Confidence))
 	add("too_short", strconv.FormatBool(r.TooShort))
 	add("warnings", strings.Join(r.Warnings, " "))
+	measure("throughput", r.Throughput)
+	for k, c := range r.Classes {
+		name := "class" + strconv.Itoa(k+1)
+		measure(name+"_share", c.Share)
+		measure(name+"_utilization", c.Utilization)
+		measure(name+"_delay", c.Delay)
+	}
 	return output.WriteCSV(w, header, row)
 }

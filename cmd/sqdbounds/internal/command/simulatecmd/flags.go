@@ -17,14 +17,14 @@ type options struct {
 	spec     param.Spec
 	settings sim.Settings // those that are no parameters
 	format   string
+	helpAll  bool
 }
 
 func (o *options) addFlags(cmd *cobra.Command) {
 	o.spec.AddSystemFlags(cmd)
-	param.Show(cmd, func(*param.Param) bool { return true })
 	o.spec.AddFlags(cmd, "threshold", "percentile", "tail", "jobs", "tol", "seed", "timeout")
 	for name, usage := range map[string]string{
-		"policy":     "`name` of the policy, from the list above, or sq:D",
+		"policy":     "`name`: " + strings.Join(param.Lookup("policy").Words, ", ") + "D",
 		"threshold":  "most `jobs` that the first choice may hold (default 1)",
 		"percentile": "`list` of percentiles of the delay (default 50,95,99)",
 		"tail":       "show the share of queues with at least 1, …, `K` jobs; JSON has them all (default 5)",
@@ -54,9 +54,26 @@ func (o *options) addFlags(cmd *cobra.Command) {
 	value.Flag{Name: "replications", Usage: "`number` of independent runs (default: up to 64, by the length)"}.Int(cmd, &s.Replications, 1, 1024)
 	value.Flag{Name: "workers", Usage: "`number` of cores to use (default: all)"}.Int(cmd, &s.Workers, 1, 1<<16)
 	cli.Group(cmd, string(param.Detail), "threshold")
-	cli.Group(cmd, string(param.Results), "confidence")
-	cli.Group(cmd, string(param.Simulating), "tol", "timeout", "warmup", "replications", "workers")
+	cli.Group(cmd, string(param.Simulating), "percentile", "tail", "confidence", "tol", "timeout", "warmup", "replications", "workers")
 	output.FormatFlag(cmd, &o.format)
+	var others []string
+	for _, name := range append(param.Names(param.Detail), seldom...) {
+		cmd.Flag(name).Hidden, others = true, append(others, "--"+name)
+	}
+	cmd.Flags().BoolVar(&o.helpAll, "help-all", false, "also describe the policies, and "+strings.Join(others, " "))
+}
+
+// seldom are left out of the short help, as are the flags of single policies.
+var seldom = []string{"fraction", "threshold", "tail", "confidence", "warmup", "replications", "workers"}
+
+func helpAll(cmd *cobra.Command) error {
+	param.Show(cmd, func(*param.Param) bool { return true })
+	for _, name := range seldom {
+		cmd.Flag(name).Hidden = false
+	}
+	cmd.Flag("help-all").Hidden = true
+	cmd.Long += "\n\nPolicies, and the flags that they take:\n" + param.PolicyHelp()
+	return cmd.Help()
 }
 
 // setup is the system that the flags describe.
@@ -86,5 +103,8 @@ func (o *options) resolve() (*setup, error) {
 	own := o.settings
 	m.Settings.RelativeError, m.Settings.Confidence = o.spec.Tolerance, own.Confidence
 	m.Settings.Warmup, m.Settings.Replications, m.Settings.Workers = own.Warmup, own.Replications, own.Workers
+	if note := o.spec.WorkersNote(own.Workers); note != "" {
+		m.Warnings = append(m.Warnings, note)
+	}
 	return &setup{m, sc}, nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
@@ -24,6 +25,15 @@ type percentile struct {
 	estimate
 }
 
+// class is what the servers of one speed did.
+type class struct {
+	Count       int      `json:"count"`
+	Speed       float64  `json:"speed"`
+	Share       estimate `json:"share"`
+	Utilization estimate `json:"utilization"`
+	Delay       estimate `json:"delay"`
+}
+
 // input is the system that was simulated. Keys that do not apply are left out.
 type input struct {
 	N       int     `json:"n"`
@@ -31,7 +41,7 @@ type input struct {
 	Rho     float64 `json:"rho,omitempty"`
 	Replace bool    `json:"replace"`
 	Policy  string  `json:"policy"`
-	// Options holds the other flags of the policy and the network, as they were typed.
+	// Options holds the other flags of the system, as they were typed.
 	Options     map[string]string `json:"options,omitempty"`
 	Service     string            `json:"service"`
 	Arrivals    string            `json:"arrivals,omitempty"`
@@ -48,6 +58,7 @@ type report struct {
 	Input           input        `json:"input"`
 	Delay           estimate     `json:"delay"`
 	Wait            estimate     `json:"waiting_time"`
+	BalancerWait    *estimate    `json:"balancer_wait,omitempty"`
 	WaitProbability estimate     `json:"wait_probability"`
 	Percentiles     []percentile `json:"percentiles"`
 	JobsPerServer   estimate     `json:"jobs_per_server"`
@@ -55,6 +66,8 @@ type report struct {
 	LongestQueue    estimate     `json:"longest_queue"`
 	PeakQueue       int          `json:"peak_queue"`
 	Loss            estimate     `json:"loss"`
+	Throughput      estimate     `json:"throughput"`
+	Classes         []class      `json:"classes,omitempty"`
 	Messages        estimate     `json:"messages_per_job"`
 	Jobs            int64        `json:"jobs"`
 	Warmup          int64        `json:"warmup"`
@@ -80,8 +93,9 @@ func (o *options) newInput(s *setup) input {
 	if spec.Population == 0 {
 		in.Arrivals = cmp.Or(spec.Text("arrivals"), "poisson")
 	}
-	for _, name := range slices.Concat(sc.PolicyParams(), []string{"network", "entry"}) {
-		if spec.Given(name) && name != "choices" && name != "replace" {
+	own := []string{"servers", "concurrency", "buffer", "service-time", "service", "rho", "arrival-rate", "arrivals", "population", "choices", "replace", "policy"}
+	for _, name := range append(param.Names(param.Pool, param.Traffic, param.Balancing, param.Detail), "threshold") {
+		if spec.Given(name) && !slices.Contains(own, name) {
 			in.Options[name] = spec.Text(name)
 		}
 	}
@@ -95,17 +109,24 @@ func (o *options) newReport(s *setup, res *sim.Result) *report {
 		Delay: scaled(res.Delay, unit), Wait: scaled(res.Wait, unit), WaitProbability: scaled(res.WaitProbability, 1),
 		JobsPerServer: scaled(res.QueueLength, 1/float64(max(1, o.spec.Concurrency))),
 		LongestQueue:  scaled(res.LongestQueue, 1), PeakQueue: res.PeakQueue,
-		Loss: scaled(res.Loss, 1), Messages: scaled(res.Messages, 1),
+		Loss: scaled(res.Loss, 1), Throughput: scaled(res.Throughput, 1/unit), Messages: scaled(res.Messages, 1),
 		Jobs: res.Jobs, Warmup: res.Warmup, Replications: res.Replications, Batches: res.Batches, Confidence: res.Confidence,
 		TooShort: res.TooShort, Stopped: res.Stopped,
 		Warnings: append([]string{}, slices.Concat(s.scenario.Warnings, s.Warnings, res.Warnings)...),
 		setup:    s, shown: o.spec.Tail, lossy: o.spec.Lossy(),
 	}
-	canWait := !o.spec.Blocking && o.spec.Buffer != max(1, o.spec.Concurrency)
+	canWait := !o.spec.Blocking && (o.spec.Buffer != max(1, o.spec.Concurrency) || o.spec.BalancerQueue != 0)
 	r.warnIfRare(canWait, res.WaitProbability.Mean*(1-res.Loss.Mean), "waited")
 	r.warnIfRare(r.lossy, res.Loss.Mean, "were lost")
 	for _, p := range res.Percentiles {
 		r.Percentiles = append(r.Percentiles, percentile{p.P, scaled(p.Delay, unit)})
+	}
+	if o.spec.BalancerQueue != 0 {
+		r.BalancerWait = new(scaled(res.BalancerWait, unit))
+	}
+	for k, c := range res.Classes {
+		r.Classes = append(r.Classes, class{c.Count, c.Speed, scaled(c.Share, 1), scaled(c.Utilization, 1), scaled(c.Delay, unit)})
+		r.warnIfRare(true, c.Share.Mean*(1-res.Loss.Mean), fmt.Sprintf("went to class %d", k+1))
 	}
 	for _, share := range res.Tail {
 		r.Tail = append(r.Tail, scaled(share, 1))

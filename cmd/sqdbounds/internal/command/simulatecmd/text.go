@@ -35,21 +35,54 @@ func (r *report) system() string {
 	in := r.Input
 	text := counted(int64(in.N), "server")
 	if in.PoolSize > 1 {
-		text = counted(int64(in.N), "pool") + " of " + counted(int64(in.PoolSize), "server")
+		text += " of " + counted(int64(in.PoolSize), "worker")
+	}
+	sc := r.setup.scenario
+	if sc.Speeds != nil {
+		text += " with speeds " + sc.Speeds.String()
 	}
 	if network := r.setup.System.Network; network != nil {
 		text = counted(int64(len(network.Routing)), "bank") + " of " + text + ", the busiest"
 	}
 	if in.Population > 0 {
-		text += " closed with " + counted(int64(in.Population), "job")
+		text += " closed with " + counted(int64(in.Population), "client")
+		if think := r.setup.System.ThinkTime; think > 0 {
+			text += " who think for " + output.Short(think*in.ServiceTime, 6) + " " + in.Unit
+		}
 	} else {
 		text += " at load " + output.Short(in.Rho, 8) + ", " + strings.Replace(in.Arrivals, "poisson", "Poisson", 1) + " arrivals"
 	}
 	text += ", " + in.Service + " service"
+	if sc.Spec.ProcessorSharing {
+		text += ", processor sharing"
+	}
 	if in.Buffer > 0 {
-		text += ", at most " + counted(int64(in.Buffer), "job") + " in a queue"
+		text += ", at most " + counted(int64(in.Buffer), "job") + " in a server"
+	}
+	if held := sc.Spec.BalancerQueue; held > 0 {
+		text += " and " + output.Count(int64(held)) + " at the balancer"
+	} else if held != 0 {
+		text += " and the rest at the balancer"
 	}
 	return text
+}
+
+// throughput is for each second, if times have a unit.
+func (r *report) throughput() string {
+	spec := r.setup.scenario.Spec
+	if !spec.Given("service-time") {
+		return r.Throughput.String() + " jobs in a service time"
+	}
+	units := output.Number(spec.Scale() / spec.ServiceTime.Seconds())
+	return estimate{r.Throughput.Mean * units, r.Throughput.HalfWidth * units}.String() + " jobs/s"
+}
+
+func (r *report) writeClasses(w io.Writer) error {
+	rows := [][]string{{"", "Servers", "Speed", "Share of jobs", "Utilization", "Mean delay"}}
+	for _, c := range r.Classes {
+		rows = append(rows, []string{"", output.Count(int64(c.Count)), output.Cell(c.Speed), c.Share.String(), c.Utilization.String(), c.Delay.String() + " " + r.Input.Unit})
+	}
+	return output.WriteTable(w, rows...)
 }
 
 func (r *report) writeText(w io.Writer) error {
@@ -65,6 +98,9 @@ func (r *report) writeText(w io.Writer) error {
 	unit := " " + r.Input.Unit
 	add("Mean delay (wait + service)", r.Delay.String()+unit)
 	add("Mean wait", r.Wait.String()+unit)
+	if r.BalancerWait != nil {
+		add("Mean wait at the balancer", r.BalancerWait.String()+unit)
+	}
 	for _, p := range r.Percentiles {
 		add("Percentile "+output.Cell(p.P)+" of the delay", p.String()+unit)
 	}
@@ -72,14 +108,25 @@ func (r *report) writeText(w io.Writer) error {
 	if r.lossy {
 		add("Share of jobs lost", r.Loss.String())
 	}
+	add("Throughput", r.throughput())
 	add("Messages per job", r.Messages.String())
-	add("Jobs per server", r.JobsPerServer.String())
+	if r.Input.PoolSize > 1 {
+		add("Jobs per worker", r.JobsPerServer.String())
+	} else {
+		add("Jobs per server", r.JobsPerServer.String())
+	}
 	add("Longest queue", fmt.Sprintf("%v on average, %d at the peak", r.LongestQueue, r.PeakQueue))
 	for k := 1; k <= r.shown && k < len(r.Tail); k++ {
 		add("Queues with "+counted(int64(k), "job")+" or more", r.Tail[k].String())
 	}
 	if err := output.WriteTable(&b, rows...); err != nil {
 		return err
+	}
+	if r.Classes != nil {
+		b.WriteString("\n")
+		if err := r.writeClasses(&b); err != nil {
+			return err
+		}
 	}
 	if len(r.Warnings) > 0 {
 		b.WriteString("\n")
