@@ -16,6 +16,8 @@ type known struct {
 var (
 	mm1 = func(load float64) System { return System{Servers: 1, Load: load, Policy: Random{}} }
 
+	atOnce = func(*Result) bool { return true }
+
 	quickCoverage = []known{
 		{"fast/MM1/0.5", mm1(0.5), Settings{Jobs: 30_000}, 2, 2 * math.Ln10},
 		{"fast/MM1/0.95", mm1(0.95), Settings{Jobs: 600_000}, 20, 0},
@@ -27,6 +29,9 @@ var (
 	slowCoverage = []known{
 		{"fast/MM1/0.95/shortest", mm1(0.95), Settings{Jobs: 80_000}, 20, 0},
 		{"event/MM2/0.95", System{Servers: 2, Load: 0.95, Policy: JSW{}}, Settings{Jobs: 600_000}, 1 / (1 - 0.95*0.95), 0},
+		// By Erlang's C formula and the machine-repair model, at the first length that is trusted.
+		{"event/MM100/0.8/shortest", System{Servers: 1, PoolSize: 100, Load: 0.8, Policy: Random{}}, Settings{Until: atOnce}, 1.00098232, 0},
+		{"event/60-clients/shortest", System{Servers: 1, PoolSize: 4, Population: 60, ThinkTime: 15, Policy: Random{}}, Settings{Until: atOnce}, 1.92950697, 0},
 	}
 )
 

@@ -96,7 +96,7 @@ func TestConflicts(t *testing.T) {
 		"closed system/network":            {Population: 5, Network: tandem},
 		"aware/Erlang":                     {Load: 0.5, Policy: AwareSQ{Choices: 2}, Service: Constant{}},
 		"smallest workload/balancer queue": {Load: 0.5, Policy: JSW{}, Buffer: 2, BalancerQueue: 1},
-		"idle-one-first/several workers":             {Load: 0.5, Policy: IdleOneFirst{}, PoolSize: 2},
+		"idle-one-first/several workers":   {Load: 0.5, Policy: IdleOneFirst{}, PoolSize: 2},
 		"balancer queue/without a buffer":  {Load: 0.5, BalancerQueue: Unlimited},
 		"policy/weights":                   {Load: 0.5, Policy: JIQ{}, Weights: []float64{2, 1, 1, 1}},
 		"policy/several dispatchers":       {Load: 0.5, Policy: JSW{}, Dispatchers: []float64{1, 1}},
