@@ -127,16 +127,14 @@ func systemChainTasks() []task {
 
 func balancerChainTasks() []task {
 	q, pair, four := queues{n: 3, load: 0.9, buffer: 3}, queues{n: 2, load: 0.9, buffer: 4}, queues{n: 4, load: 0.8, buffer: 3}
-	with := func(sys sim.System, change func(*sim.System)) sim.System { change(&sys); return sys }
+	with := func(sys sim.System, fleet sim.Fleet) sim.System { sys.Fleet = &fleet; return sys }
 	weights := []float64{4, 1, 2}
-	weighted := func(policy sim.Policy) sim.System {
-		return with(q.system(policy), func(s *sim.System) { s.Weights = weights })
-	}
+	weighted := func(policy sim.Policy) sim.System { return with(q.system(policy), sim.Fleet{Weights: weights}) }
 	proxies := func(policy sim.Policy) sim.System {
-		return with(q.system(policy), func(s *sim.System) { s.Dispatchers = []float64{0.7, 0.3} })
+		return with(q.system(policy), sim.Fleet{Dispatchers: []float64{0.7, 0.3}})
 	}
 	two := sim.SQ{Choices: 2}
-	split := with(four.system(two), func(s *sim.System) { s.Weights, s.SplitByWeight = []float64{1, 1, 1, 2}, true })
+	split := with(four.system(two), sim.Fleet{Weights: []float64{1, 1, 1, 2}, SplitByWeight: true})
 	splitRule := mixture(0.6, sampling(3, 2, false, 4), amongSets([][]int{{3}}, func([]int) float64 { return 4 }))
 	short, workers := queues{n: 3, load: 0.95, buffer: 2}, queues{n: 2, load: 0.8, pool: 3, buffer: 3}
 	return []task{
@@ -144,12 +142,12 @@ func balancerChainTasks() []task {
 		againstChain("SQ(2) with replacement and weights 4, 1, 2", weighted(sim.SQ{Choices: 2, Replace: true}), q.under(weightedRule(weights, true))),
 		againstChain("JSQ with weights 4, 1, 2", weighted(sim.JSQ{}), q.under(leastWeighted(weights))),
 		againstChain("SQ(2) within groups by weights 1, 1, 1, 2", split, four.under(splitRule)),
-		againstChain("least request with weights 2, 1", with(pair.system(sim.WeightedLeastRequest{}), func(s *sim.System) { s.Weights = []float64{2, 1} }), pair.deadlines()),
+		againstChain("least request with weights 2, 1", with(pair.system(sim.WeightedLeastRequest{}), sim.Fleet{Weights: []float64{2, 1}}), pair.deadlines()),
 		againstChain("SQ(2) at 2 proxies", proxies(two), q.twoProxies(0.7, sampling(3, 2, false, 0))),
 		againstChain("JSQ at 2 proxies", proxies(sim.JSQ{}), q.twoProxies(0.7, sampling(3, 3, false, 0))),
-		againstChain("SQ(2) with a balancer queue of 3", with(short.system(two), func(s *sim.System) { s.BalancerQueue = 3 }), short.holding(3, sampling(3, 2, false, 4))),
+		againstChain("SQ(2) with a balancer queue of 3", sim.System{Servers: 3, Load: 0.95, Buffer: 2, BalancerQueue: 3}, short.holding(3, sampling(3, 2, false, 4))),
 		againstChain("blocking JIQ with 2 dispatchers and 3 workers",
-			sim.System{Servers: 2, PoolSize: 3, Load: 0.8, Policy: sim.JIQ{Block: true}, Dispatchers: []float64{0.7, 0.3}}, workers.workerTokens(0.7)),
+			sim.System{Servers: 2, PoolSize: 3, Load: 0.8, Policy: sim.JIQ{Block: true}, Fleet: &sim.Fleet{Dispatchers: []float64{0.7, 0.3}}}, workers.workerTokens(0.7)),
 		againstChain("CJSQ(2)", four.system(sim.CJSQ{Slack: 2}), four.under(rankedRule(4, 0, 1, 2))),
 		againstChain("the worst of CJSQ(1)", four.system(sim.CJSQ{Slack: 1, Worst: true}), four.under(rankedRule(4, 1))),
 		againstChain("copies at the 2 shortest, closed with 5 jobs", sim.System{Servers: 3, Population: 5, Policy: sim.ReplicateToShortest{Copies: 2}}, twoOfThreeCopies(5)),

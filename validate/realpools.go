@@ -60,7 +60,7 @@ func (p pool) String() string {
 }
 
 func (p pool) simulation() sim.System {
-	sys := sim.System{Servers: len(p.class()), Speeds: p.classes, PoolSize: int(p.workers), Buffer: int(p.buffer), Load: p.load, Policy: p.policy}
+	sys := sim.System{Servers: len(p.class()), Fleet: &sim.Fleet{Speeds: p.classes}, PoolSize: int(p.workers), Buffer: int(p.buffer), Load: p.load, Policy: p.policy}
 	if p.scv > 1 {
 		sys.Service = sim.Hyperexponential{SCV: p.scv}
 	}
@@ -98,7 +98,7 @@ func simulatedPoolTasks(bool) (tasks []task) {
 		pool := poolOf(r)
 		name, sys := pool.String(), pool.simulation()
 		if proxies := r.Int("proxies"); proxies > 1 {
-			name, sys.Dispatchers = fmt.Sprintf("%s, %d proxies", name, proxies), slices.Repeat([]float64{1}, proxies)
+			name, sys.Fleet.Dispatchers = fmt.Sprintf("%s, %d proxies", name, proxies), slices.Repeat([]float64{1}, proxies)
 		}
 		jobs := max(4e5, int64(2.5e3*float64(sys.Servers*sys.PoolSize)*r.Float("delay")*pool.scv))
 		tasks = append(tasks, task{name, otherSimulator, func(p *probe) error { return p.simulatePool(sys, jobs, recorded(r)) }})

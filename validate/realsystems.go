@@ -21,7 +21,7 @@ func sharingTasks() []task {
 				p.equals("share with 3 jobs or more", 0.6*0.6*0.6, tailAt(r, 3))
 			}),
 		simulated("processor sharing among 4 workers of speed 2, constant service, ρ=0.7", source,
-			sim.System{Servers: 1, PoolSize: 4, Speeds: []sim.Class{{Count: 1, Speed: 2}}, Load: 0.7, Policy: sim.Random{}, Service: sim.Constant{}, ProcessorSharing: true}, 3e5,
+			sim.System{Servers: 1, PoolSize: 4, Fleet: &sim.Fleet{Speeds: []sim.Class{{Count: 1, Speed: 2}}}, Load: 0.7, Policy: sim.Random{}, Service: sim.Constant{}, ProcessorSharing: true}, 3e5,
 			func(p *probe, r *sim.Result) {
 				p.equals("delay", mmnDelay(4, 0.7)/2, r.Delay)
 				p.equals("waiting time", (mmnDelay(4, 0.7)-1)/2, r.Wait)
@@ -99,10 +99,10 @@ func quantileTasks() (tasks []task) {
 
 func speedTasks() []task {
 	// Jobs arrive at the rate 2.
-	sys := sim.System{Servers: 3, Load: 0.5, Speeds: []sim.Class{{Count: 1, Speed: 2.5}, {Count: 2, Speed: 0.75}}, Weights: []float64{2, 1, 1}, Policy: sim.Random{}}
+	sys := sim.System{Servers: 3, Load: 0.5, Fleet: &sim.Fleet{Speeds: []sim.Class{{Count: 1, Speed: 2.5}, {Count: 2, Speed: 0.75}}, Weights: []float64{2, 1, 1}}, Policy: sim.Random{}}
 	inTurn, copies := sys, sys
 	inTurn.Policy = sim.RoundRobin{}
-	copies.Policy, copies.Weights = sim.Redundancy{Choices: 3, OnCompletion: true}, nil
+	copies.Policy, copies.Fleet = sim.Redundancy{Choices: 3, OnCompletion: true}, &sim.Fleet{Speeds: sys.Fleet.Speeds}
 	return []task{
 		simulated("weighted random, speeds 2.5 and 2×0.75", "M/M/1", sys, 5e5, func(p *probe, r *sim.Result) {
 			for k, want := range [][2]float64{{1 / 2.5, 1 / (2.5 - 1)}, {0.5 / 0.75, 1 / (0.75 - 0.5)}} {
@@ -126,7 +126,7 @@ func speedTasks() []task {
 func latencyTasks() []task {
 	cycle := func(name string, clients int, decay, throughput float64) task {
 		sys := sim.System{
-			Servers: 2, PoolSize: clients, Population: clients, Speeds: []sim.Class{{Count: 1, Speed: 1}, {Count: 1, Speed: 0.4}},
+			Servers: 2, PoolSize: clients, Population: clients, Fleet: &sim.Fleet{Speeds: []sim.Class{{Count: 1, Speed: 1}, {Count: 1, Speed: 0.4}}},
 			Service: sim.Constant{}, Policy: sim.PeakEWMA{Choices: 2, Decay: decay},
 		}
 		return simulated(fmt.Sprintf("peak EWMA with decay %g, speeds 1 and 0.4, %s", decay, name), "its cycle, worked out", sys, 2e5, func(p *probe, r *sim.Result) {

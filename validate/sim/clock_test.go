@@ -58,7 +58,7 @@ func TestTiesAmongCopies(t *testing.T) {
 func TestTiesAtRealServers(t *testing.T) {
 	for _, sharing := range []bool{false, true} {
 		sys := System{
-			Servers: 5, PoolSize: 2, Buffer: 2, BalancerQueue: 1, Speeds: []Class{{5, 0.3}}, Load: 1, ProcessorSharing: sharing,
+			Servers: 5, PoolSize: 2, Buffer: 2, BalancerQueue: 1, Fleet: &Fleet{Speeds: []Class{{5, 0.3}}}, Load: 1, ProcessorSharing: sharing,
 			Policy: RoundRobin{}, Service: Constant{}, Arrivals: Renewal{Constant{}},
 		}
 		res := mustRun(t, sys, Settings{Jobs: 100_000, DelayOver: []float64{1 / 0.3}})

@@ -131,15 +131,16 @@ func anySystem(t *rapid.T) System {
 		PoolSize: rapid.SampledFrom([]int{0, 0, 2}).Draw(t, "pool"),
 		Network:  rapid.SampledFrom([]*Network{nil, nil, {Routing: [][]float64{{0.1, 0.8}, {0.3, 0}}}}).Draw(t, "network"),
 	}
+	sys.Fleet = &Fleet{}
 	sometimes := func(name string) bool { return rapid.IntRange(0, 3).Draw(t, name) == 3 }
 	if sometimes("speeds") && n > 1 {
-		sys.Speeds = []Class{{1, 0.5}, {n - 1, 3}}
+		sys.Fleet.Speeds = []Class{{1, 0.5}, {n - 1, 3}}
 	}
 	if sometimes("weights") {
-		sys.Weights, sys.SplitByWeight = []float64{1, 500, 1, 2, 2, 1}[:n], sometimes("split")
+		sys.Fleet.Weights, sys.Fleet.SplitByWeight = []float64{1, 500, 1, 2, 2, 1}[:n], sometimes("split")
 	}
 	if sometimes("dispatchers") {
-		sys.Dispatchers = []float64{3, 1}
+		sys.Fleet.Dispatchers = []float64{3, 1}
 	}
 	if sys.ProcessorSharing = sometimes("sharing"); sys.Buffer > 0 {
 		sys.BalancerQueue = rapid.SampledFrom([]int{0, 2, Unlimited}).Draw(t, "queue")

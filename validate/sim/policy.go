@@ -24,8 +24,8 @@ type traits struct {
 	copies *Redundancy
 
 	sees      sight
-	weighs    bool // it has a rule for System.Weights
-	splits    bool // and for System.SplitByWeight
+	weighs    bool // it has a rule for Fleet.Weights
+	splits    bool // and for Fleet.SplitByWeight
 	workloads bool // it reads bank.clears
 	// confined, if not nil, gives a probability with which a job goes to a set of
 	// servers, however long their queues are.
@@ -83,7 +83,7 @@ func (b *bank) weight(server int) float64 {
 	if b.weights == nil {
 		return 1
 	}
-	return b.sys.Weights[server]
+	return b.sys.Fleet.Weights[server]
 }
 
 // opens returns when a job that joined the server now could start.

@@ -13,7 +13,7 @@ const maxDispatchers = MaxServers
 // costs one message.
 type JIQ struct {
 	// Shares has one weight for each dispatcher: its share of the arrivals. Nil
-	// takes System.Dispatchers.
+	// takes Fleet.Dispatchers.
 	Shares []float64
 	// Block discards a job whose dispatcher has no token. Otherwise the job goes
 	// to a random server, one of whose tokens, if it has any out, is revoked.
@@ -28,8 +28,8 @@ type JIQ struct {
 
 func (p JIQ) check(sys *System) (traits, error) {
 	t := traits{blocks: p.Block, sees: tokens}
-	if len(p.Shares) > 0 && len(sys.Dispatchers) > 0 {
-		return t, &ConflictError{"JIQ.Shares", "System.Dispatchers", "both give the dispatchers"}
+	if len(p.Shares) > 0 && len(sys.Fleet.Dispatchers) > 0 {
+		return t, &ConflictError{"JIQ.Shares", "Fleet.Dispatchers", "both give the dispatchers"}
 	}
 	if p.Block && sys.Buffer > 0 {
 		return t, &ConflictError{"blocking dispatchers", "a bounded buffer", "no job ever waits"}
@@ -65,8 +65,8 @@ func (p JIQ) shares(sys *System) []float64 {
 	switch {
 	case len(p.Shares) > 0:
 		return p.Shares
-	case len(sys.Dispatchers) > 0:
-		return sys.Dispatchers
+	case len(sys.Fleet.Dispatchers) > 0:
+		return sys.Fleet.Dispatchers
 	}
 	return []float64{1}
 }

@@ -35,7 +35,7 @@ type Result struct {
 	DelayOver, WaitOver []Estimate
 	// Throughput is the number of jobs served in a unit of time.
 	Throughput Estimate
-	// Classes has one entry for each of System.Speeds.
+	// Classes has one entry for each of Fleet.Speeds.
 	Classes []ClassResult
 	// Loss is the share of arrivals that were discarded.
 	Loss Estimate

@@ -51,7 +51,7 @@ func sampled(d int, replace bool, single float64) func(subset, *model) float64 {
 	return func(set subset, m *model) float64 {
 		var all float64 // the probability that all d fall in the set, or less
 		switch {
-		case m.weights != nil && m.SplitByWeight && d > 1:
+		case m.weights != nil && m.Fleet.SplitByWeight && d > 1:
 			return 0 // the sets that matter are the groups: see loadLimit
 		case replace || d == 1:
 			all = math.Pow(set.share, float64(d))

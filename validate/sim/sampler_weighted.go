@@ -11,7 +11,7 @@ func newDrawer(b *bank, replace bool) drawer {
 	case b.weights == nil:
 		s := newSampler(b, replace)
 		return &s
-	case b.sys.SplitByWeight:
+	case b.sys.Fleet.SplitByWeight:
 		s := &splitSampler{bank: b}
 		for _, group := range b.weights.groups {
 			within := sampler{rng: b.rng, n: len(group)}
@@ -51,7 +51,7 @@ func (s *weightedSampler) another() int {
 			return i
 		}
 	}
-	s.rest = append(s.rest[:0], s.sys.Weights...)
+	s.rest = append(s.rest[:0], s.sys.Fleet.Weights...)
 	for _, i := range s.taken {
 		s.rest[i] = 0
 	}

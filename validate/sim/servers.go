@@ -28,15 +28,15 @@ type servers struct {
 }
 
 func newServers(sys *System) (servers, error) {
-	if len(sys.Speeds) == 0 {
+	if len(sys.Fleet.Speeds) == 0 {
 		return servers{capacity: float64(sys.Servers * sys.PoolSize), unit: 1, slowest: 1}, nil
 	}
-	if len(sys.Speeds) > maxClasses {
-		return servers{}, badInput("Speeds", fmt.Sprintf("%d classes", len(sys.Speeds)), fmt.Sprintf("at most %d classes", maxClasses))
+	if len(sys.Fleet.Speeds) > maxClasses {
+		return servers{}, badInput("Speeds", fmt.Sprintf("%d classes", len(sys.Fleet.Speeds)), fmt.Sprintf("at most %d classes", maxClasses))
 	}
 	var s servers
 	var count int64
-	for _, c := range sys.Speeds {
+	for _, c := range sys.Fleet.Speeds {
 		if !(c.Speed >= minSpeed && c.Speed <= maxSpeed) || c.Count < 1 || c.Count > MaxServers {
 			return s, badInput("Speeds", fmt.Sprintf("%d×%g", c.Count, c.Speed), fmt.Sprintf("positive counts of speeds from %g to %g", minSpeed, maxSpeed))
 		}
@@ -47,7 +47,7 @@ func newServers(sys *System) (servers, error) {
 	if count != int64(sys.Servers) {
 		return s, badInput("Speeds", fmt.Sprintf("%d servers", count), fmt.Sprintf("classes of %d servers in all", sys.Servers))
 	}
-	for k, c := range sys.Speeds {
+	for k, c := range sys.Fleet.Speeds {
 		s.class = append(s.class, slices.Repeat([]int32{int32(k)}, c.Count)...)
 	}
 	s.unit = float64(sys.Servers*sys.PoolSize) / s.capacity
@@ -58,7 +58,7 @@ func (m *model) speed(server int) float64 {
 	if m.class == nil {
 		return 1
 	}
-	return m.Speeds[m.class[server]].Speed
+	return m.Fleet.Speeds[m.class[server]].Speed
 }
 
 // loadLimit returns a load at which some servers must overflow, and their number:
@@ -74,7 +74,7 @@ func (m *model) loadLimit() (limit float64, overflowing int) {
 	}
 	share := func(i int32) float64 { return 1 / float64(m.Servers) }
 	if m.weights != nil {
-		share = func(i int32) float64 { return m.Weights[i] / m.weights.total }
+		share = func(i int32) float64 { return m.Fleet.Weights[i] / m.weights.total }
 	}
 	try := func(capacity, confined float64, count int) {
 		if load := capacity / m.capacity / confined; load < 1-1e-9 && load <= limit*(1+1e-9) {
@@ -83,7 +83,7 @@ func (m *model) loadLimit() (limit float64, overflowing int) {
 	}
 	order := identity(m.Servers)
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(m.speed(int(a))/share(a), m.speed(int(b))/share(b)) })
-	if m.weights != nil && m.SplitByWeight {
+	if m.weights != nil && m.Fleet.SplitByWeight {
 		for _, group := range m.weights.groups {
 			capacity := 0.0
 			for _, i := range group {

@@ -14,14 +14,14 @@ func TestLoadLimit(t *testing.T) {
 		limit   float64
 		servers int
 	}{
-		{System{Speeds: mixed}, 2 * 6.0 / 54, 2},
-		{System{Speeds: mixed, Policy: SQ{Choices: 2, Replace: true}}, 2 * 4.0 / 54, 2},
-		{System{Speeds: mixed, Policy: SQ{Choices: 3, RandomShare: 0.5}}, 2 * 4.0 / 54, 2},
-		{System{Speeds: []Class{{1, 97}, {3, 1}}, Policy: SQ{Choices: 3}, PoolSize: 5}, 3 * 4.0 / 100, 3},
-		{System{Speeds: []Class{{3, 1}, {1, 0.5}}, Policy: RoundRobin{}}, 0.5 * 4 / 3.5, 1},
-		{System{Weights: []float64{1, 5, 1, 1}, Policy: Random{}}, 8.0 / 5 / 4, 1},
-		{System{Weights: []float64{1, 9, 1, 9}}, 0.5 / (2 * 0.45 * 9 / 11), 2},
-		{System{Weights: []float64{1, 2, 1, 2}, SplitByWeight: true}, 0.5 / (4.0 / 6), 2},
+		{System{Fleet: &Fleet{Speeds: mixed}}, 2 * 6.0 / 54, 2},
+		{System{Fleet: &Fleet{Speeds: mixed}, Policy: SQ{Choices: 2, Replace: true}}, 2 * 4.0 / 54, 2},
+		{System{Fleet: &Fleet{Speeds: mixed}, Policy: SQ{Choices: 3, RandomShare: 0.5}}, 2 * 4.0 / 54, 2},
+		{System{Fleet: &Fleet{Speeds: []Class{{1, 97}, {3, 1}}}, Policy: SQ{Choices: 3}, PoolSize: 5}, 3 * 4.0 / 100, 3},
+		{System{Fleet: &Fleet{Speeds: []Class{{3, 1}, {1, 0.5}}}, Policy: RoundRobin{}}, 0.5 * 4 / 3.5, 1},
+		{System{Fleet: &Fleet{Weights: []float64{1, 5, 1, 1}}, Policy: Random{}}, 8.0 / 5 / 4, 1},
+		{System{Fleet: &Fleet{Weights: []float64{1, 9, 1, 9}}}, 0.5 / (2 * 0.45 * 9 / 11), 2},
+		{System{Fleet: &Fleet{Weights: []float64{1, 2, 1, 2}, SplitByWeight: true}}, 0.5 / (4.0 / 6), 2},
 		{System{Policy: CJSQ{Slack: 1, Worst: true}}, 0.75, 3},
 	} {
 		c.sys.Servers, c.sys.Load = 4, c.limit
@@ -38,7 +38,7 @@ func TestLoadLimit(t *testing.T) {
 // Speeds only change the unit of time, and with it the length that a run needs.
 func TestSpeedIsAUnitOfTime(t *testing.T) {
 	run := func(speed float64) *Result {
-		return mustRun(t, System{Servers: 3, Load: 0.7, Speeds: []Class{{3, speed}}, ProcessorSharing: true}, Settings{Jobs: 20_000, Percentiles: []float64{90}})
+		return mustRun(t, System{Servers: 3, Load: 0.7, Fleet: &Fleet{Speeds: []Class{{3, speed}}}, ProcessorSharing: true}, Settings{Jobs: 20_000, Percentiles: []float64{90}})
 	}
 	base := run(1)
 	for _, speed := range []float64{1.0 / 1024, 1024} {
@@ -51,8 +51,8 @@ func TestSpeedIsAUnitOfTime(t *testing.T) {
 
 // The second draw is nearly always a repeat, so it comes from the fallback.
 func TestLopsidedWeights(t *testing.T) {
-	sys := System{Weights: []float64{1, 1e5, 3}}
-	weights, _ := newWeighting(sys.Weights, 3)
+	sys := System{Fleet: &Fleet{Weights: []float64{1, 1e5, 3}}}
+	weights, _ := newWeighting(sys.Fleet.Weights, 3)
 	s := newDrawer(&bank{sys: &sys, weights: weights, rng: newRand(1, 0)}, false)
 	var second [3]float64
 	for range 10_000 {

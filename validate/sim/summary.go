@@ -172,7 +172,7 @@ func (s *summary) classes(m *model) (classes []ClassResult) {
 			visits[t] += c.done
 		}
 	}
-	for k, class := range m.Speeds {
+	for k, class := range m.Fleet.Speeds {
 		workers := float64(class.Count * m.PoolSize * m.banks)
 		c := ClassResult{
 			Class:       class,

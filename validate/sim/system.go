@@ -50,12 +50,25 @@ type System struct {
 	// Load is then the load of the busiest bank.
 	Network *Network
 
-	// Speeds, if not nil, divides the servers into classes, in order. Nil gives
-	// them all the speed 1, which is the unit of time.
-	Speeds []Class
+	// Fleet, if not nil, tells the servers apart, or gives them several dispatchers.
+	Fleet *Fleet
 	// ProcessorSharing serves all the jobs in a server at once, each with an
 	// equal share of its PoolSize workers and at most one of them.
 	ProcessorSharing bool
+	// BalancerQueue is the number of jobs, or Unlimited, that each dispatcher
+	// holds when the server that it chose is full. A server that finishes a job
+	// takes the oldest of them while it has room. It needs a Buffer.
+	BalancerQueue int
+	// ThinkTime is the mean of an exponential pause, in a closed system, between
+	// the end of a client's job, served or lost, and its next.
+	ThinkTime float64
+}
+
+// Fleet is how the servers and the dispatchers of a bank differ from each other.
+type Fleet struct {
+	// Speeds, if not nil, divides the servers into classes, in order. Nil gives
+	// them all the speed 1, which is the unit of time.
+	Speeds []Class
 	// Weights, if not nil, has the balancer's weight for each server. Each
 	// policy that takes weights says how it uses them.
 	Weights []float64
@@ -67,13 +80,6 @@ type System struct {
 	// runs the policy by itself, and counts only the jobs that it has sent, at no
 	// cost in messages. Where servers report to it, they report all their jobs.
 	Dispatchers []float64
-	// BalancerQueue is the number of jobs, or Unlimited, that each dispatcher
-	// holds when the server that it chose is full. A server that finishes a job
-	// takes the oldest of them while it has room. It needs a Buffer.
-	BalancerQueue int
-	// ThinkTime is the mean of an exponential pause, in a closed system, between
-	// the end of a client's job, served or lost, and its next.
-	ThinkTime float64
 }
 
 // Validate reports the first value out of range as an *InputError, the first
@@ -83,7 +89,7 @@ func (s System) Validate() error {
 	return err
 }
 
-func (s *System) dispatchers() float64 { return float64(max(1, len(s.Dispatchers))) }
+func (s *System) dispatchers() float64 { return float64(max(1, len(s.Fleet.Dispatchers))) }
 
 // model is a checked System with its defaults filled in.
 type model struct {
@@ -109,6 +115,9 @@ func newModel(s System) (*model, error) {
 	if m.Service == nil {
 		m.Service = Exponential{}
 	}
+	if m.Fleet == nil {
+		m.Fleet = &Fleet{}
+	}
 	if m.PoolSize == 0 {
 		m.PoolSize = 1
 	}
@@ -122,7 +131,7 @@ func newModel(s System) (*model, error) {
 	if m.servers, err = newServers(&m.System); err != nil {
 		return nil, err
 	}
-	if m.weights, err = newWeighting(m.Weights, m.Servers); err != nil {
+	if m.weights, err = newWeighting(m.Fleet.Weights, m.Servers); err != nil {
 		return nil, err
 	}
 	if m.traits, err = m.Policy.check(&m.System); err != nil {
@@ -165,19 +174,19 @@ func (m *model) checkBalancer() error {
 		return &ConflictError{"a balancer queue", "servers without a buffer", "no server is ever full"}
 	case m.weights != nil && !m.weighs:
 		return &ConflictError{policy, "weights", "it has no rule for them"}
-	case m.weights != nil && m.SplitByWeight && !m.splits:
+	case m.weights != nil && m.Fleet.SplitByWeight && !m.splits:
 		return &ConflictError{policy, "groups by weight", "it does not sample"}
-	case len(m.Dispatchers) == 0:
+	case len(m.Fleet.Dispatchers) == 0:
 		return nil
-	case len(m.Dispatchers) > 1 && m.sees == everything:
+	case len(m.Fleet.Dispatchers) > 1 && m.sees == everything:
 		return &ConflictError{policy, "several dispatchers", "it reads the servers' true state, which is the same for all of them"}
 	}
-	if err := checkWeights("Dispatchers", m.Dispatchers, len(m.Dispatchers)); err != nil {
+	if err := checkWeights("Dispatchers", m.Fleet.Dispatchers, len(m.Fleet.Dispatchers)); err != nil {
 		return err
 	}
 	if m.sees != tokens {
-		m.dispatcher = newLottery(m.Dispatchers)
-	} else if len(m.Dispatchers) > 1 && m.BalancerQueue > 0 {
+		m.dispatcher = newLottery(m.Fleet.Dispatchers)
+	} else if len(m.Fleet.Dispatchers) > 1 && m.BalancerQueue > 0 {
 		return &ConflictError{"several dispatchers with tokens", "a limited balancer queue", "their queues are not kept apart"}
 	}
 	return m.checkViews()

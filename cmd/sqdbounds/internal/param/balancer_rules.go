@@ -20,12 +20,12 @@ func (s Spec) balancerIs(names ...string) bool {
 // It reports whether Envoy's schedule takes the place of sampling.
 func (m *Simulation) weigh(s Spec) (scheduled bool) {
 	switch {
-	case m.System.Weights == nil:
+	case m.scenario.Weights == nil:
 	case s.balancerIs("grpc", "linkerd"):
-		m.System.Weights = nil
+		m.System.Fleet.Weights = nil
 		m.Warnings = append(m.Warnings, s.Balancer.Policy+" takes no notice of weights, so --weights changes nothing.")
 	case s.balancerIs("finagle"):
-		m.System.SplitByWeight = true
+		m.System.Fleet.SplitByWeight = true
 		m.describe("within a group of equal weight")
 	case s.balancerIs("envoy", "istio"):
 		return true

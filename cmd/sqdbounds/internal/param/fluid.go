@@ -47,7 +47,7 @@ func (sc *Scenario) limit() (model fluid.Model, honoured []string, err error) {
 		return fluid.JSQ{Load: load}, nil, nil
 	case "jiq":
 		model, err = s.jiqLimit(load)
-		return model, findPolicy("jiq").params, err
+		return model, append([]string{"dispatchers"}, findPolicy("jiq").params...), err
 	case "weak-threshold", "strong-threshold":
 		m := fluid.Threshold{Load: load, Threshold: max(0, s.policyThreshold()), Strong: sc.Policy == "strong-threshold"}
 		if s.Threshold == BestThreshold {

@@ -41,7 +41,7 @@ func (sc *Scenario) Simulation() (*Simulation, error) {
 		System: sim.System{
 			Servers: sc.Servers, Load: sc.Load.Float(), Service: s.Service, Arrivals: s.simulatedArrivals(),
 			Buffer: s.Buffer, PoolSize: s.Concurrency, Population: s.Population,
-			ProcessorSharing: s.ProcessorSharing, Weights: sc.Weights.Each(), Dispatchers: s.Dispatchers, BalancerQueue: s.BalancerQueue,
+			ProcessorSharing: s.ProcessorSharing, Fleet: sc.fleet(), BalancerQueue: s.BalancerQueue,
 		},
 		Settings: sim.Settings{Jobs: s.Jobs, Seed: uint64(s.Seed()), Percentiles: s.Percentiles},
 		Policy:   chosen.summary, scenario: sc, spec: s, replace: sc.Replace,
@@ -51,9 +51,6 @@ func (sc *Scenario) Simulation() (*Simulation, error) {
 	}
 	if s.network != nil {
 		m.System.Network = &sim.Network{Routing: s.network, Entry: s.entry}
-	}
-	for _, c := range sc.Speeds {
-		m.System.Speeds = append(m.System.Speeds, sim.Class{Count: c.Count, Speed: c.Value.Float()})
 	}
 	var err error
 	if m.System.ThinkTime, err = s.inServiceTimes("think-time", s.thinkTime); err != nil {
@@ -69,6 +66,18 @@ func (sc *Scenario) Simulation() (*Simulation, error) {
 		m.describe(fmt.Sprintf("%d dispatchers", len(s.Dispatchers)))
 	}
 	return m, m.Explain(m.System.Validate())
+}
+
+// fleet is nil for equal servers behind one dispatcher.
+func (sc *Scenario) fleet() *sim.Fleet {
+	if sc.Speeds == nil && sc.Weights == nil && sc.Spec.Dispatchers == nil {
+		return nil
+	}
+	fleet := &sim.Fleet{Weights: sc.Weights.Each(), Dispatchers: sc.Spec.Dispatchers}
+	for _, c := range sc.Speeds {
+		fleet.Speeds = append(fleet.Speeds, sim.Class{Count: c.Count, Speed: c.Value.Float()})
+	}
+	return fleet
 }
 
 // Run simulates m, and explains a refusal.

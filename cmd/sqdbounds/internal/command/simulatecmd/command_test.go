@@ -90,9 +90,9 @@ func TestSystemFlags(t *testing.T) {
 	for line, want := range map[string]sim.System{
 		"--rho 150% --buffer 3 --service constant":                                 {Load: 1.5, Buffer: 3, Service: sim.Constant{}},
 		"--arrival-rate 600/s --service-time 20ms --pool-size 4":                   {Load: 0.75, PoolSize: 4},
-		"--rho 0.5 --speeds 3x1,1x0.5 --discipline ps --service gamma:2":           {Load: 0.5, Speeds: []sim.Class{{Count: 3, Speed: 1}, {Count: 1, Speed: 0.5}}, ProcessorSharing: true, Service: sim.Gamma{SCV: 2}},
-		"--rho 0.5 --proxies 2 --service values:90%x1,10%x20":                      {Load: 0.5, Dispatchers: []float64{1, 1}, Service: sim.Samples{Times: []float64{1, 20}, Weights: []float64{0.9, 0.1}}},
-		"--rho 0.5 --weights 2,1,1,1 --balancer finagle --service mixture:1,1,4":   {Load: 0.5, Weights: []float64{2, 1, 1, 1}, SplitByWeight: true, Service: sim.ExponentialMixture{Means: []float64{1, 4}, Weights: []float64{2, 1}}},
+		"--rho 0.5 --speeds 3x1,1x0.5 --discipline ps --service gamma:2":           {Load: 0.5, Fleet: &sim.Fleet{Speeds: []sim.Class{{Count: 3, Speed: 1}, {Count: 1, Speed: 0.5}}}, ProcessorSharing: true, Service: sim.Gamma{SCV: 2}},
+		"--rho 0.5 --proxies 2 --service values:90%x1,10%x20":                      {Load: 0.5, Fleet: &sim.Fleet{Dispatchers: []float64{1, 1}}, Service: sim.Samples{Times: []float64{1, 20}, Weights: []float64{0.9, 0.1}}},
+		"--rho 0.5 --weights 2,1,1,1 --balancer finagle --service mixture:1,1,4":   {Load: 0.5, Fleet: &sim.Fleet{Weights: []float64{2, 1, 1, 1}, SplitByWeight: true}, Service: sim.ExponentialMixture{Means: []float64{1, 4}, Weights: []float64{2, 1}}},
 		"--rho 0.5 --buffer 1 --balancer-queue unlimited --arrivals weibull:2":     {Load: 0.5, Buffer: 1, BalancerQueue: sim.Unlimited, Arrivals: sim.Renewal{Gap: sim.Weibull{Shape: 2}}},
 		"--population 9 --think-time 1s --service-time 20ms --service lognormal:3": {Population: 9, ThinkTime: 50, Service: sim.Lognormal{SCV: 3}},
 		"--population 9 --service pareto:3":                                        {Population: 9, Service: sim.Pareto{Shape: 3}},
