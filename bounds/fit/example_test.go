@@ -1,10 +1,12 @@
 package fit_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"math/rand/v2"
 
+	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/bounds/fit"
 )
 
@@ -25,4 +27,19 @@ func ExampleMoments() {
 	}
 	fmt.Printf("%d phases, SCV %.2f for the trace's %.2f\n", r.Arrivals.Phases(), r.Fitted.SCV, r.Trace.SCV)
 	// Output: 2 phases, SCV 1.85 for the trace's 1.85
+}
+
+func ExampleArrivals() {
+	pool := bounds.System{Servers: 2, Choices: 2, Load: 0.5}
+	r, err := fit.Arrivals(burstyGaps(), pool.Servers, pool.Load)
+	if err != nil {
+		log.Fatal(err)
+	}
+	pool.Arrivals = r.Arrivals
+	result, err := bounds.Solve(context.Background(), pool, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d phases, a mean delay of %.0f service times\n", r.Arrivals.Phases(), result.Delay.Upper)
+	// Output: 2 phases, a mean delay of 6 service times
 }

@@ -31,7 +31,7 @@ func Moments(gaps []float64) (*Result, error) {
 	return &Result{
 		Arrivals: a, Window: window,
 		Trace:  Burstiness{seen.scv, seen.correlation, seen.dispersion},
-		Fitted: Burstiness{a.SCV(), a.Correlation(), a.SCV() + m.between*m.keep*lagSum(m.keep, window)},
+		Fitted: burstinessOf(a, window),
 	}, nil
 }
 
