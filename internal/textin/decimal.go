@@ -56,7 +56,7 @@ func (t *Table) learnDecimal(fields []string) {
 // one of the fields is ambiguous. Only plain numbers and percentages count.
 func (t *Table) noteMarks(fields []string) (ambiguous bool) {
 	for _, field := range fields {
-		if !strings.ContainsAny(field, ".,") {
+		if !strings.Contains(field, ",") && (t.sawPoint || !strings.Contains(field, ".")) {
 			continue
 		}
 		n, ok := scan(field)

@@ -3,11 +3,13 @@ package textin
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
@@ -27,12 +29,10 @@ func decode(in io.Reader, name string) (*bufio.Reader, error) {
 	}
 	buffered := bufio.NewReaderSize(in, bufferSize)
 	head, _ := buffered.Peek(4) // a failure to read shows again at the first line
-	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
-		unzipped, err := gzip.NewReader(buffered)
-		if err != nil {
-			return nil, err
-		}
-		buffered = bufio.NewReaderSize(unzipped, bufferSize)
+	if unpacked, err := unpack(buffered, string(head)); err != nil {
+		return nil, err
+	} else if unpacked != nil {
+		buffered = bufio.NewReaderSize(unpacked, bufferSize)
 		head, _ = buffered.Peek(4)
 	}
 	if string(head) == "PK\x03\x04" || string(head) == "\xd0\xcf\x11\xe0" {
@@ -46,6 +46,22 @@ func decode(in io.Reader, name string) (*bufio.Reader, error) {
 		return buffered, nil
 	}
 	return bufio.NewReaderSize(chosen.NewDecoder().Reader(buffered), bufferSize), nil
+}
+
+// unpack returns the content of a compressed file that starts with head, or nil for any other file.
+func unpack(in io.Reader, head string) (io.Reader, error) {
+	// The window of zstd --long, and the most that zstd itself takes unasked.
+	const maxWindow = 128 << 20
+	switch {
+	case strings.HasPrefix(head, "\x1f\x8b"):
+		return gzip.NewReader(in)
+	case head == "\x28\xb5\x2f\xfd" || head == "\x50\x2a\x4d\x18": // pzstd starts with a frame to skip
+		// With no goroutines of its own, the decoder needs no Close.
+		return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+	case head == "\xfd7zX" || len(head) == 4 && head[:3] == "BZh" && isDigit(head[3]):
+		return nil, errors.New("only gzip and zstd are unpacked; unpack this file first")
+	}
+	return nil, nil
 }
 
 // markedEncoding returns the encoding that a file's first four bytes show, or nil.

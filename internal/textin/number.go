@@ -81,6 +81,9 @@ func (n number) ambiguous() bool {
 
 // toASCII replaces full-width characters, the minus sign and narrow spaces.
 func toASCII(text string) string {
+	if isASCII(text) {
+		return text
+	}
 	return strings.Map(func(c rune) rune {
 		switch {
 		case c < utf8.RuneSelf:

@@ -60,7 +60,7 @@ func Open(path string, options Options) (*Reader, error) {
 	return r, nil
 }
 
-// NewReader reads from in, which messages call name. It unpacks gzip.
+// NewReader reads from in, which messages call name. It unpacks gzip and zstd.
 func NewReader(in io.Reader, name string, options Options) (*Reader, error) {
 	decoded, err := decode(in, options.Encoding)
 	if err != nil {
@@ -161,7 +161,7 @@ func (r *Reader) read() (string, error) {
 				continue
 			}
 		}
-		end := bytes.IndexAny(chunk, "\r\n")
+		end := lineEnd(chunk)
 		if end >= 0 {
 			r.afterCR = chunk[end] == '\r'
 			chunk = chunk[:end]
@@ -170,13 +170,32 @@ func (r *Reader) read() (string, error) {
 			return "", &Error{File: r.name, Line: r.line + len(r.ahead) + 1,
 				Err: fmt.Errorf("the line is longer than the limit of %d bytes", MaxLine)}
 		}
-		r.scratch = append(r.scratch, chunk...)
 		if end >= 0 {
+			line := string(r.scratch) + string(chunk)
 			r.in.Discard(end + 1)
-			return string(r.scratch), nil
+			return line, nil
 		}
+		r.scratch = append(r.scratch, chunk...)
 		r.in.Discard(len(chunk))
 	}
+}
+
+// lineEnd is bytes.IndexAny(text, "\r\n"), several times as fast.
+func lineEnd(text []byte) int {
+	const step = 512 // so that a file with one kind of line end is not searched to its end for the other
+	for from := 0; from < len(text); from += step {
+		part := text[from:min(from+step, len(text))]
+		end := bytes.IndexByte(part, '\n')
+		if end >= 0 {
+			part = part[:end]
+		}
+		if cr := bytes.IndexByte(part, '\r'); cr >= 0 {
+			return from + cr
+		} else if end >= 0 {
+			return from + end
+		}
+	}
+	return -1
 }
 
 // checked returns text if it is UTF-8.
@@ -197,10 +216,15 @@ func (r *Reader) checked(text string, line int) (string, error) {
 // Trim removes white space from both ends of text, and with it the invisible
 // characters that exports and web pages leave there.
 func Trim(text string) string {
+	if n := len(text); n > 0 && isGraphic(text[0]) && isGraphic(text[n-1]) {
+		return text
+	}
 	return strings.TrimFunc(text, func(c rune) bool {
 		return unicode.IsSpace(c) || c == 0 || c == '\x1a' || c == '\u200b' || c == '\ufeff'
 	})
 }
+
+func isGraphic(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
 
 // IsFence reports whether line is a Markdown code fence, as is left around text
 // that was copied from a README.

@@ -20,13 +20,14 @@ var (
 // encoding/csv it allows spaces around the quotes, and runs of spaces as the
 // delimiter.
 func split(row, delimiter string) ([]string, error) {
-	var fields []string
+	fields, padding := make([]string, 0, 8), " \t\u00a0"
+	if delimiter == "\t" {
+		padding = " \u00a0"
+	}
 	for {
-		padding := " \t\u00a0"
-		if delimiter == "\t" {
-			padding = " \u00a0"
+		if row != "" && !isGraphic(row[0]) {
+			row = strings.TrimLeft(row, padding)
 		}
-		row = strings.TrimLeft(row, padding)
 		field, quoted := "", strings.HasPrefix(row, `"`)
 		if quoted {
 			end := closingQuote(row)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -139,6 +140,9 @@ func (t *Table) peekRow(n int, delimiter string) (fields []string, lines int, er
 
 func (t *Table) clean(fields []string) error {
 	for i, field := range fields {
+		if isASCII(field) {
+			continue
+		}
 		field, err := t.r.checked(field, t.line)
 		if err != nil {
 			return err
@@ -146,6 +150,14 @@ func (t *Table) clean(fields []string) error {
 		fields[i] = norm.NFC.String(field)
 	}
 	return nil
+}
+
+func isASCII(text string) bool {
+	var bits byte
+	for i := range len(text) {
+		bits |= text[i]
+	}
+	return bits < utf8.RuneSelf
 }
 
 // ignored reports whether a line is blank, a fence or a comment. Under a
@@ -239,9 +251,13 @@ func (t *Table) findHeader(declared string) error {
 // near the top it consumes nothing, and the caller reports the first row.
 func (t *Table) skipTitles() {
 	header := -1
-	for n, text := range t.r.window(maxTitleRows) {
-		fields, _ := split(text, t.delimiter)
-		if fields = filled(fields); t.ignored(text) || len(fields) == 0 {
+	for n, lines, last := 0, 0, len(t.r.window(maxTitleRows)); n < last; n += lines {
+		text, _ := t.r.Peek(n)
+		if lines = 1; t.ignored(text) {
+			continue
+		}
+		var fields []string
+		if fields, lines, _ = t.peekRow(n, t.delimiter); len(fields) == 0 {
 			continue
 		}
 		if !t.layout.IsData(fields) {
