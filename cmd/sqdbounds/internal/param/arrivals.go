@@ -10,34 +10,44 @@ import (
 
 // KeepFiles spares s and its copies, which must then stay on one goroutine, from
 // reading and fitting the same trace again.
-func (s *Spec) KeepFiles() { s.processes = map[string]*arrivals.Process{} }
+func (s *Spec) KeepFiles() { s.kept = map[string]any{} }
+
+// readOnce returns what read gives, or gave for that name before.
+func readOnce[T any](s *Spec, name string, read func() (T, error)) (T, error) {
+	const most = 16 // each holds a whole file
+	if kept, ok := s.kept[name].(T); ok {
+		return kept, nil
+	}
+	x, err := read()
+	if s.kept != nil && err == nil {
+		if len(s.kept) == most {
+			clear(s.kept)
+		}
+		s.kept[name] = x
+	}
+	return x, err
+}
 
 func (s *Spec) setArrivals(text string) (err error) {
-	const kept = 16 // a process holds its whole trace
 	switch kind, _, _ := strings.Cut(strings.ToLower(text), ":"); strings.TrimSpace(kind) {
 	case "constant", "deterministic", "erlang", "h2", "pareto", "gamma", "lognormal", "weibull", "values", "mixture":
 		// The simulator draws a renewal process directly, which admits laws that no MAP has.
-		s.Arrivals, _ = arrivals.Parse(text)
+		s.Arrivals, _ = arrivals.Parse(text, s.Files)
+		s.wholeArrivals = s.Arrivals
 		if s.gaps, err = parseLaw(text); s.Arrivals != nil && err != nil {
 			s.gaps, err = nil, nil
 		}
 		return err
 	}
-	if s.Arrivals = s.processes[text]; s.Arrivals != nil {
-		return nil
+	if s.wholeArrivals, err = readOnce(s, "arrivals "+text, func() (*arrivals.Process, error) { return arrivals.Parse(text, s.Files) }); err != nil {
+		return err
 	}
-	if s.Arrivals, err = arrivals.Parse(text); s.processes != nil {
-		if len(s.processes) == kept {
-			clear(s.processes)
-		}
-		s.processes[text] = s.Arrivals
-	}
-	return err
+	return s.cutTrace()
 }
 
-// IsPoisson reports whether the arrivals are Poisson, or are fitted by that process.
+// IsPoisson reports whether the arrivals are Poisson. A trace never counts as such.
 func (s Spec) IsPoisson() bool {
-	return s.Arrivals == nil && s.gaps == nil || s.Arrivals != nil && s.Arrivals.Arrivals.IsPoisson()
+	return s.Arrivals == nil && s.gaps == nil || s.Arrivals != nil && !s.IsTrace() && s.Arrivals.Arrivals.IsPoisson()
 }
 
 // keyArrivals gives the rates, since a file may change under the same name.
@@ -45,30 +55,24 @@ func (s Spec) keyArrivals() string {
 	if s.Arrivals == nil || s.IsPoisson() {
 		return unless(s.IsPoisson(), s.Text("arrivals"))
 	}
-	d0, d1 := s.Arrivals.Arrivals.Rates()
-	return fmt.Sprintf("%.6g %.6g", d0, d1)
+	identity := s.Arrivals.Identity()
+	d0, d1 := identity.Rates()
+	return unless(identity.IsPoisson(), fmt.Sprintf("%.6g %.6g", d0, d1))
 }
 
 // simulatedArrivals replays a trace, and draws any other process.
-func (s Spec) simulatedArrivals() sim.Arrivals {
+func (sc *Scenario) simulatedArrivals() sim.Arrivals {
+	s := sc.Spec
 	switch {
 	case s.gaps != nil:
 		return sim.Renewal{Gap: s.gaps}
 	case s.Arrivals == nil:
 		return nil
-	case s.Arrivals.Trace != nil:
-		return sim.Trace{Gaps: s.Arrivals.Trace.Gaps()}
+	case s.IsTrace():
+		return sim.Trace{Gaps: s.Arrivals.Gaps(sc.growth())}
 	case s.IsPoisson():
 		return sim.Renewal{Gap: sim.Exponential{}}
 	}
 	d0, d1 := s.Arrivals.Arrivals.Rates()
 	return sim.MAP{D0: d0, D1: d1}
-}
-
-// FitWarnings says how a trace was fitted, which matters to a proof but not to a replay.
-func (sc *Scenario) FitWarnings() []string {
-	if a := sc.Spec.Arrivals; a != nil && a.Fit != nil {
-		return a.Fit.Sentences()
-	}
-	return nil
 }

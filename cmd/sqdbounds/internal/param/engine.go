@@ -13,7 +13,7 @@ import (
 )
 
 // provable is what Engine honours.
-var provable = []string{"servers", "service-time", "rho", "arrival-rate", "arrivals", "choices", "replace", "balancer", "fraction", "policy"}
+var provable = []string{"servers", "service-time", "rho", "arrival-rate", "arrivals", "busiest", "choices", "replace", "balancer", "fraction", "policy"}
 
 // Provable reports whether the engine honours some values of p.
 func (p *Param) Provable() bool { return slices.Contains(provable, p.Name) }
@@ -33,7 +33,15 @@ func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 	if s.Tail > 0 {
 		settings.TailLength = s.Tail + 1
 	}
-	return sys, settings, cmp.Or(sc.checkProvable(), s.checkChains(), Explain(sys.Validate()))
+	if err := cmp.Or(sc.checkProvable(), s.checkChains()); err != nil {
+		return sys, settings, err
+	}
+	if fit, err := sc.Fit(); err != nil {
+		return sys, settings, err
+	} else if fit != nil {
+		sys.Arrivals = fit.Arrivals
+	}
+	return sys, settings, Explain(sys.Validate())
 }
 
 func (sc *Scenario) checkProvable() error {

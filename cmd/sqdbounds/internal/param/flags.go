@@ -59,7 +59,10 @@ func (s *Spec) addFlag(cmd *cobra.Command, p *Param, f value.Flag) *pflag.Flag {
 		if p.Kind == List && s.Given(p.Name) {
 			text = s.Text(p.Name) + "," + text
 		}
+		// Only a flag may name standard input: the rows of a batch may come from there.
+		s.Files.Stdin = cmd.InOrStdin()
 		err := s.set(p, f.Name, text)
+		s.Files.Stdin = nil
 		if err != nil && p.assigned != nil && looksLikeList.MatchString(text) {
 			return fmt.Errorf("%w; for several values, use sqdbounds sweep", err)
 		}

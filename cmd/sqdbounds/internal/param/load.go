@@ -47,11 +47,9 @@ func (sc *Scenario) setLoad() error {
 	case given == "rho":
 		sc.Load = s.Load
 		return s.Bad("rho", s.checkLoad())
-	case given == "" && s.Arrivals != nil && s.Arrivals.Fit != nil && s.Arrivals.Trace.Seconds:
-		return errorf("rho", "--rho is missing: a trace gives only the pattern of arrivals; for its own rate, give --arrival-rate %.6g/s with --service-time", 1/s.Arrivals.Fit.MeanGap)
 	case given == "":
 		return errorf("rho", "--rho is missing: give the load, such as --rho 0.9, or --arrival-rate with --service-time")
-	case !s.Given("service-time"):
+	case s.ServiceTime.Amount == 0:
 		return s.Bad(given, errors.New("needs --service-time, such as 20ms, to give a load"))
 	case sc.Servers == 0:
 		return s.Bad(given, errors.New("needs -N to give a load"))

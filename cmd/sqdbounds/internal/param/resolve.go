@@ -42,7 +42,7 @@ func (s Spec) Size() int { return cmp.Or(s.Servers, s.Speeds.Servers(), s.Weight
 // ResolveAnySize is Resolve for a limit, in which Servers may stay 0.
 func (s Spec) ResolveAnySize() (*Scenario, error) {
 	sc := &Scenario{Spec: s, Servers: s.Size(), Policy: s.Policy()}
-	for _, step := range []func() error{s.checkPool, sc.setClasses, sc.setSampling, sc.setLoad} {
+	for _, step := range []func() error{s.checkPool, sc.setClasses, sc.setSampling, sc.setOwnRate, sc.setLoad} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -50,6 +50,9 @@ func (s Spec) ResolveAnySize() (*Scenario, error) {
 	sc.Warnings = append(sc.Warnings, s.Balancer.Warnings(sc.Choices, sc.Servers)...)
 	if s.Arrivals != nil {
 		sc.Warnings = append(sc.Warnings, s.Arrivals.Notes...)
+	}
+	if s.IsTrace() {
+		sc.Warnings = append(sc.Warnings, sc.traceNotes()...)
 	}
 	for _, p := range s.Percentiles {
 		if p >= 0.5 && p < 1 {

@@ -12,7 +12,7 @@ import (
 )
 
 // simulated is what Simulation honours, beside the parameters of the policy.
-var simulated = []string{"servers", "concurrency", "buffer", "service-time", "service", "rho", "arrival-rate", "arrivals", "population", "policy", "network", "entry",
+var simulated = []string{"servers", "concurrency", "buffer", "service-time", "service", "rho", "arrival-rate", "arrivals", "busiest", "population", "policy", "network", "entry",
 	"speeds", "discipline", "think-time", "dispatchers", "weights", "balancer-queue"}
 
 // Simulation is a scenario as the simulator takes it.
@@ -39,7 +39,7 @@ func (sc *Scenario) Simulation() (*Simulation, error) {
 	}
 	m := &Simulation{
 		System: sim.System{
-			Servers: sc.Servers, Load: sc.Load.Float(), Service: s.Service, Arrivals: s.simulatedArrivals(),
+			Servers: sc.Servers, Load: sc.Load.Float(), Service: s.Service, Arrivals: sc.simulatedArrivals(),
 			Buffer: s.Buffer, PoolSize: s.Concurrency, Population: s.Population,
 			ProcessorSharing: s.ProcessorSharing, Fleet: sc.fleet(), BalancerQueue: s.BalancerQueue,
 		},

@@ -33,6 +33,9 @@ type Spec struct {
 	thinkTime   relative
 	Arrivals    *arrivals.Process // nil also for gaps that no MAP has
 	gaps        sim.Law           // of a renewal process
+	// wholeArrivals is Arrivals before it is cut to its busiest stretch.
+	wholeArrivals *arrivals.Process
+	busiest       time.Duration
 
 	Choices       int // 0 also for a function of N
 	Replace       *bool
@@ -63,8 +66,11 @@ type Spec struct {
 	Solver            bounds.Solver
 	seed              *int64
 
-	typed     []typed
-	processes map[string]*arrivals.Process // see KeepFiles
+	// Files says where the files that values name come from. Set it before them.
+	Files arrivals.Files
+
+	typed []typed
+	kept  map[string]any // see KeepFiles
 }
 
 // typed is a value as the user gave it, under the flag that they used.

@@ -80,8 +80,11 @@ var trafficParams = []*Param{{
 }, {
 	Name: "arrivals", Usage: arrivals.Usage + "; to simulate, also a law of --service", Group: Traffic, basic: true, Kind: File, Default: "poisson",
 	Words: arrivals.Completions,
-	field: field{(*Spec).setArrivals, func(s *Spec) { s.Arrivals, s.gaps = nil, nil }},
+	field: field{(*Spec).setArrivals, func(s *Spec) { s.Arrivals, s.wholeArrivals, s.gaps = nil, nil, nil }},
 	key:   func(sc *Scenario, k *Key) { k.Add("arrivals", sc.Spec.keyArrivals()) },
+}, {
+	Name: "busiest", Usage: "use only the busiest stretch of this `length` in the trace, as 10min", Group: Traffic,
+	field: field{(*Spec).setBusiest, func(s *Spec) { s.Arrivals, s.busiest = s.wholeArrivals, 0 }},
 }, {
 	Name: "population", Usage: "close the system, with this many `clients`, in place of --rho", Group: Traffic, Kind: Whole,
 	field: bind(func(s *Spec) *int { return &s.Population }, whole(1, sim.MaxPopulation)),

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -24,16 +23,23 @@ const (
 	mapComments      = "#%"
 )
 
-// listStart finds a bracket that holds no word, as that around a unit does.
-var listStart = regexp.MustCompile(`\[(?:[^\pL\]]|\d\.?[eE])*(?:\]|$)`)
+var (
+	// listStart finds a bracket that holds no word, as that around a unit does,
+	// or a list of Mathematica.
+	listStart = regexp.MustCompile(`\[(?:[^\pL\]]|\d\.?[eE])*(?:\]|$)|\{\s*[-.\d]`)
+	// prompt finds what Mathematica puts before an input or a result.
+	prompt = regexp.MustCompile(`^\s*(In|Out)\[\d+\](//\w+)?:?=`)
+	// precision finds the mark after a number that was copied from Mathematica.
+	precision = regexp.MustCompile("`[\\d.]*")
+)
 
 type matrix = [][]float64
 
-func parseMAP(path string) (*Process, error) {
+func (f Files) parseMAP(path string) (*Process, error) {
 	if path == "" {
 		return nil, errors.New("map needs the file that holds D0 and D1, as in map:bursty.txt")
 	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	if f.isDirectory(path) {
 		d0, err := readMarket(filepath.Join(path, "D0.mtx"))
 		if err != nil {
 			return nil, err
@@ -44,11 +50,15 @@ func parseMAP(path string) (*Process, error) {
 		}
 		return markovian(path, d0, d1)
 	}
-	r, err := textin.Open(path, textin.Options{Lossy: true})
+	in, name, err := f.open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
+	defer in.Close()
+	r, err := textin.NewReader(in, name, textin.Options{Lossy: true})
+	if err != nil {
+		return nil, err
+	}
 	return readMAP(r)
 }
 
@@ -68,15 +78,18 @@ func readMarket(path string) (matrix, error) {
 	return slices.Collect(slices.Chunk(a.ToDense().RawMatrix().Data, cols)), nil
 }
 
-// readMAP reads D0 and D1 as rows of a table, or as lists in brackets.
+// readMAP reads D0 and D1 as rows of a table, as a console prints them, or as lists in brackets.
 func readMAP(r *textin.Reader) (*Process, error) {
-	read := readTables
-	for n := range 50 {
+	read, printed := readTables, false
+	for n := range 2 * bounds.MaxPhases {
 		line, _ := r.Peek(n)
 		if strings.HasPrefix(strings.ToLower(line), "%%matrixmarket") {
 			return nil, fileError(r.Name(), "a Matrix Market file holds one matrix; give a directory that holds D0.mtx and D1.mtx")
 		}
-		if listStart.MatchString(withoutComment(line)) {
+		line = textin.Trim(prompt.ReplaceAllString(withoutComment(line), ""))
+		if printed = printed || isPrinted(line); printed {
+			read = readPrinted
+		} else if listStart.MatchString(line) {
 			read = readLists
 		}
 	}
@@ -140,9 +153,16 @@ func readTables(r *textin.Reader) (d0, d1 matrix, err error) {
 		}
 		rows = append(rows, row)
 	}
+	return halves(r.Name(), rows, title)
+}
+
+// halves cuts rows into two square matrices. hint ends the error if they do not make two.
+func halves(name string, rows matrix, hint string) (d0, d1 matrix, err error) {
 	switch n := len(rows); {
 	case n == 0:
-		return nil, nil, fileError(r.Name(), "there is no row of numbers; the file must hold the rows of D0 and then those of D1")
+		return nil, nil, fileError(name, "there is no row of numbers; the file must hold the rows of D0 and then those of D1")
+	case slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(rows[0]) }):
+		return nil, nil, fileError(name, "the rows differ in length")
 	case n == 2*len(rows[0]):
 		return rows[:n/2], rows[n/2:], nil
 	case 2*n == len(rows[0]):
@@ -151,14 +171,14 @@ func readTables(r *textin.Reader) (d0, d1 matrix, err error) {
 		}
 		return d0, d1, nil
 	}
-	return nil, nil, fileError(r.Name(), "there are %d rows of %d numbers; D0 followed by D1 makes %d such rows%s", len(rows), len(rows[0]), 2*len(rows[0]), title)
+	return nil, nil, fileError(name, "there are %d rows of %d numbers; D0 followed by D1 makes %d such rows%s", len(rows), len(rows[0]), 2*len(rows[0]), hint)
 }
 
 // readLists takes the numbers in brackets, row after row. That covers JSON and
-// the matrices of MATLAB, Julia and NumPy.
+// the matrices of MATLAB, Mathematica, Julia and NumPy.
 func readLists(r *textin.Reader) (d0, d1 matrix, err error) {
 	var rates []float64
-	depth := 0
+	depth, braces, json := 0, 0, false
 	for {
 		line, err := r.Next()
 		if errors.Is(err, io.EOF) {
@@ -166,19 +186,26 @@ func readLists(r *textin.Reader) (d0, d1 matrix, err error) {
 		} else if err != nil {
 			return nil, nil, err
 		}
-		spaced := strings.NewReplacer("[", " [ ", "]", " ] ", ",", " ", ";", " ", "...", " ").Replace(withoutComment(line))
+		json = json || strings.Contains(withoutComment(line), `":`)
+		line = precision.ReplaceAllString(prompt.ReplaceAllString(withoutComment(line), ""), "")
+		spaced := strings.NewReplacer("[", " [ ", "]", " ] ", "{", " { ", "}", " } ", ",", " ", ";", " ", "...", " ", "*^", "e", "*10^", "e").Replace(line)
 		for word := range strings.FieldsSeq(spaced) {
 			switch {
+			case word == "{":
+				braces++
+			case word == "}":
+				braces--
 			case word == "[":
 				depth++
 			case word == "]":
 				if depth--; depth < 0 {
 					return nil, nil, r.Errorf("a bracket is closed that was not opened")
 				}
-			case depth > 0 && len(rates) == maxRates:
+			case depth == 0 && (braces < 2 || json): // a row of Mathematica is within two braces
+			case len(rates) == maxRates:
 				return nil, nil, r.Errorf("there are too many numbers; a process has at most %d phases", bounds.MaxPhases)
-			case depth > 0:
-				v, err := textin.Numbers{Decimal: '.'}.Float(word)
+			default:
+				v, err := rateOf(word)
 				if err != nil {
 					return nil, nil, r.Errorf("%w", err)
 				}
@@ -195,6 +222,19 @@ func readLists(r *textin.Reader) (d0, d1 matrix, err error) {
 	}
 	rows := slices.Collect(slices.Chunk(rates, n))
 	return rows[:n], rows[n:], nil
+}
+
+// rateOf reads a number or a fraction.
+func rateOf(word string) (float64, error) {
+	numbers := textin.Numbers{Decimal: '.'}
+	if top, bottom, ok := strings.Cut(word, "/"); ok {
+		a, errA := numbers.Float(top)
+		b, errB := numbers.Float(bottom)
+		if errA == nil && errB == nil && b != 0 {
+			return a / b, nil
+		}
+	}
+	return numbers.Float(word)
 }
 
 // markovian makes the process, mending a diagonal that printing has rounded.

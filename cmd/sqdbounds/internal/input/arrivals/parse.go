@@ -9,48 +9,53 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/trace"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
 )
 
-const forms = "poisson, erlang:K, h2:SCV, mmpp:RATE1,RATE2,LEAVE1,LEAVE2, map:FILE or trace:FILE"
+const forms = "poisson, erlang:K, h2:SCV, mmpp:RATE1,RATE2,LEAVE1,LEAVE2, map:FILE, trace:FILE, gaps:FILE or counts:FILE"
 
 // Usage is the flag's line of help.
 const Usage = "arrival `process`, scaled to the load: " + forms
 
 // Completions are the words that a shell may offer for the flag.
-var Completions = []string{"poisson", "erlang:", "h2:", "mmpp:", "map:", "trace:"}
+var Completions = []string{"poisson", "erlang:", "h2:", "mmpp:", "map:", "trace:", "gaps:", "counts:"}
 
 // Process is an arrival process as the user gave it. It is not changed once made.
 type Process struct {
 	// Spec is the flag's value in its standard spelling, such as "erlang:2".
 	Spec string
-	// Arrivals is the process itself, or for a trace the one that was fitted.
+	// Arrivals is the process itself, or for a trace a fit that suits no pool in
+	// particular; see [Process.Fit].
 	Arrivals bounds.Arrivals
 	// Description is a phrase such as "Erlang arrivals with 2 stages".
 	Description string
 	// Notes are sentences on how a file was read, for every command to show.
 	Notes []string
 
-	// Trace and Fit are nil unless the process comes from a trace.
-	Trace *Trace
-	Fit   *Fit
+	// Trace is nil unless the process comes from a trace, gaps or counts.
+	Trace *trace.Trace
+	*recording
 }
 
 // Parse reads the value of the flag. Its error is a phrase that the caller puts
 // after the flag and the text, and is always the user's to mend.
-func Parse(text string) (*Process, error) {
+func Parse(text string, files Files) (*Process, error) {
 	kind, argument, _ := strings.Cut(text, ":")
 	kind, argument = strings.ToLower(strings.TrimSpace(kind)), strings.TrimSpace(argument)
 	parsers := map[string]func(string) (*Process, error){
 		"poisson": parsePoisson, "erlang": parseErlang, "h2": parseHyperexponential,
-		"mmpp": parseModulated, "map": parseMAP, "trace": parseTrace,
+		"mmpp": parseModulated, "map": files.parseMAP,
+		"trace":  files.recorded("trace", "access.log", trace.Read),
+		"gaps":   files.recorded("gaps", "gaps.txt", trace.ReadGaps),
+		"counts": files.recorded("counts", "requests.csv", trace.ReadCounts),
 	}
 	switch {
 	case kind == "constant" || kind == "deterministic":
 		return nil, fmt.Errorf("constant intervals have no finite set of phases; erlang:K comes nearer as K grows, up to %d", bounds.MaxPhases)
 	case parsers[kind] == nil:
-		if near := cli.Nearest(kind, []string{"poisson", "erlang", "mmpp", "trace"}); near != "" {
+		if near := cli.Nearest(kind, []string{"poisson", "erlang", "mmpp", "trace", "gaps", "counts"}); near != "" {
 			return nil, fmt.Errorf("must be %s; did you mean %s?", forms, near)
 		}
 		return nil, errors.New("must be " + forms)
@@ -128,11 +133,15 @@ func parseModulated(argument string) (*Process, error) {
 func described(spec, name string, a bounds.Arrivals) *Process {
 	p := &Process{Spec: spec, Arrivals: a, Description: "Poisson arrivals"}
 	if !a.IsPoisson() {
-		figures := "SCV " + output.Short(a.SCV(), 3)
-		if c := a.Correlation(); c*c > 1e-12 {
-			figures += ", lag-1 correlation " + output.Short(c, 2)
-		}
-		p.Description = fmt.Sprintf("%s (%s)", name, figures)
+		p.Description = name + " " + figures(a.SCV(), a.Correlation())
 	}
 	return p
+}
+
+func figures(scv, correlation float64) string {
+	text := "(SCV " + output.Short(scv, 3)
+	if correlation*correlation > 1e-12 {
+		text += ", lag-1 correlation " + output.Short(correlation, 2)
+	}
+	return text + ")"
 }

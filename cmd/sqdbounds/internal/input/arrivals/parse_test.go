@@ -24,7 +24,7 @@ func TestParse(t *testing.T) {
 		"mmpp:1, 5, 1e-2, 0.09": {"mmpp:1,5,0.01,0.09", "Markov-modulated Poisson arrivals (SCV 1.56, lag-1 correlation 0.17)", 2},
 		"mmpp:2:0:1:1":          {"mmpp:2,0,1,1", "Markov-modulated Poisson arrivals (SCV 2)", 2},
 	} {
-		p, err := Parse(text)
+		p, err := Parse(text, Files{})
 		if err != nil || p.Spec != want.spec || p.Description != want.description || p.Arrivals.Phases() != want.phases {
 			t.Errorf("%q: got %+v, %v", text, p, err)
 		}
@@ -36,7 +36,7 @@ func TestParse(t *testing.T) {
 		"mmpp:1,2,3": "four numbers", "mmpp:1,2,x,4": "four numbers", "mmpp:1,2,0,4": "leaving state 1 is 0",
 		"map:": "as in map:", "map:none.txt": "none.txt", "trace": "as in trace:", "trace:none.csv#2": "none.csv",
 	} {
-		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "bounds:") {
+		if _, err := Parse(text, Files{}); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "bounds:") {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
@@ -59,6 +59,14 @@ var goodMAPs = map[string]string{
 	"row labels":   "D0,-1.5,0.5\nD0,0.25,-5.25\nD1,1,0\nD1,0,5\n",
 	"MATLAB":       "D0 = [-1.5 0.5; ...\n 0.25 -5.25]; % no arrival\nD1 = [1, 0; 0, 5];\n",
 	"NumPy":        "D0 = np.array([[-1.5, .5], [.25, -5.25]])\nD1 = np.array([[1., 0], [0, 5.]])\n",
+	"nested JSON":  `{"map":{"phases":2,"d0":[[-1.5,0.5],[0.25,-5.25]],"d1":[[1,0],[0,5]]}}`,
+	"MATLAB scale": "D0 =\n\n   1.0e+03 *\n\n   -0.0015    0.0005\n    0.00025   -0.00525\n\nD1 =\n\n     1     0\n     0     5\n",
+	"MATLAB disp":  "   1.0e+02 *\n\n   -0.015    0.005\n    0.0025   -0.0525\n\n     1     0\n     0     5\n",
+	"MATLAB wide":  "ans =\n\n  1.0e+01 *\n\n  Columns 1 through 2\n\n  -0.15 0.05\n  0.025 -0.525\n\n  Columns 3 and 4\n\n  0.1 0\n  0 0.5\n",
+	"R":            "$D0\n      [,1]  [,2]\n[1,] -1.50  0.50\n[2,]  0.25 -5.25\n\n$D1\n     [,1] [,2]\n[1,]    1    0\n[2,]    0    5\n",
+	"R wide":       "[[1]]\n [,1]\n[1,] -1.5\n[2,] 0.25\n [,2]\n[1,] 0.5\n[2,] -5.25\n2 x 2 sparse Matrix of class \"dgCMatrix\"\n[1,] 1 .\n[2,] . 5\n",
+	"Mathematica":  "Out[3]= {{-3/2, 5.`*^-1}, {1/4,\n -5.25}}\nOut[4]= {{1., 0}, {0, 5}}\n",
+	"MatrixForm":   "Out[3]//MatrixForm=\n-1.5\t0.5\n0.25\t-5.25\nOut[4]//MatrixForm=\n1\t0\n0\t5\n",
 	"JSON":         "{\n\"d1\": [\n[\n1,\n0\n],\n[0,5]],\"d0\":[[-1.5,0.5],[0.25,-5.25]]}",
 }
 
@@ -75,7 +83,7 @@ func TestMAPFiles(t *testing.T) {
 	dir := t.TempDir()
 	os.WriteFile(filepath.Join(dir, "D0.mtx"), []byte("%%MatrixMarket matrix array real general\n2 2\n-1.5\n0.25\n0.5\n-5.25\n"), 0o666)
 	os.WriteFile(filepath.Join(dir, "D1.mtx"), []byte("%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 1\n2 2 5\n"), 0o666)
-	if p, err := Parse("map:" + dir); err != nil || !reflect.DeepEqual(p.Arrivals, want) {
+	if p, err := Parse("map:"+dir, Files{}); err != nil || !reflect.DeepEqual(p.Arrivals, want) {
 		t.Errorf("directory: got %+v, %v", p, err)
 	}
 }
@@ -92,7 +100,9 @@ var badMAPs = map[string]string{
 	"[-2 1; 1 -2] [1 0; 0 1":       "ends inside a bracket",
 	"[-2 1; 1 -2]]":                "was not opened",
 	"[-2 1; 1 -2]":                 "hold 4 numbers",
-	"[-1/3] [1/3]":                 `"-1/3" is not a number`,
+	"[-1/0] [1/3]":                 `"-1/0" is not a number`,
+	"{{-a, a}}":                    `"-a" is not a number`,
+	"[1,] -1 1\n[2,] 1\n":          "differ in length",
 	"%%MatrixMarket matrix array":  "D0.mtx and D1.mtx",
 	strings.Repeat("0 ", 20001):    "at most 100 phases",
 	strings.Repeat("[0]\n", 20001): "at most 100 phases",

@@ -127,7 +127,7 @@ var closingColumns = []column{
 	{"lower_method", func(r *Record) string { return r.Delay.LowerMethod }},
 	{"upper_method", func(r *Record) string { return r.Delay.UpperMethod }},
 	{"status", func(r *Record) string { return r.Status }},
-	{"warnings", func(r *Record) string { return strings.Join(r.Warnings, " ") }},
+	{"warnings", func(r *Record) string { return strings.Join(slices.Concat(r.Warnings, r.replaySentences()), " ") }},
 }
 
 func cell(n output.Number) string { return output.Cell(float64(n)) }

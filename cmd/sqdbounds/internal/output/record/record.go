@@ -21,9 +21,13 @@ type Record struct {
 	WaitProbability *Interval     `json:"wait_probability,omitempty"`
 	Tail            []Interval    `json:"tail,omitempty"`
 	Fit             *arrivals.Fit `json:"fit,omitempty"`
+	Replay          *Replay       `json:"replay,omitempty"`
 	Status          string        `json:"status"`
 	Shapes          int           `json:"shapes"`
 	Warnings        []string      `json:"warnings"`
+
+	// alert is a warning that must come first.
+	alert string
 }
 
 // Interval is a proven bracket.

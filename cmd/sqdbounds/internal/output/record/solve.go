@@ -20,11 +20,12 @@ func Solve(ctx context.Context, sc *param.Scenario, adjust func(*bounds.Settings
 	adjust(settings)
 	ctx, cancel := sc.Spec.WithTimeout(ctx)
 	defer cancel()
+	finish := startReplay(ctx, sc)
 	result, err := bounds.Solve(ctx, sys, settings)
 	if err != nil {
 		return nil, param.Explain(err)
 	}
-	return New(sc, result), nil
+	return finish(New(sc, result)), nil
 }
 
 // New puts result into the user's units, and adds the estimates.
@@ -56,9 +57,7 @@ func New(sc *param.Scenario, result *bounds.Result) *Record {
 		p := Scale(result.WaitProbability, exact.Int(1))
 		r.WaitProbability = &p
 	}
-	if sc.Spec.Arrivals != nil {
-		r.Fit = sc.Spec.Arrivals.Fit
-	}
+	r.Fit, _ = sc.Fit()
 	r.addEstimates(*sc)
 	return r
 }

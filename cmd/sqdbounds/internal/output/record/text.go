@@ -17,9 +17,14 @@ func (r *Record) WriteText(w io.Writer) error {
 	if !r.Input.IsPoisson() {
 		rows = append(rows, []string{"with " + r.Input.Process})
 	}
-	for _, section := range [][][]string{r.provenRows(), r.estimateRows(), r.thresholdRows()} {
+	for _, section := range [][][]string{r.provenRows(), r.replayRows(), r.estimateRows(), r.thresholdRows()} {
 		if len(section) > 0 {
 			rows = append(append(rows, nil), section...)
+		}
+	}
+	if r.alert != "" {
+		if _, err := fmt.Fprintln(w, output.Paragraph("Warning: ", r.alert)); err != nil {
+			return err
 		}
 	}
 	if err := output.WriteTable(w, rows...); err != nil {
@@ -140,7 +145,9 @@ func (r *Record) notes() string {
 		b.WriteString(output.Paragraph("Note: ", advice))
 	}
 	for _, warning := range r.Warnings {
-		b.WriteString(output.Paragraph("Note: ", warning))
+		if warning != r.alert {
+			b.WriteString(output.Paragraph("Note: ", warning))
+		}
 	}
 	if b.Len() == 0 {
 		return ""
