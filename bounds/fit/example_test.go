@@ -43,3 +43,13 @@ func ExampleArrivals() {
 	fmt.Printf("%d phases, a mean delay of %.0f service times\n", r.Arrivals.Phases(), result.Delay.Upper)
 	// Output: 2 phases, a mean delay of 6 service times
 }
+
+func ExampleService() {
+	milliseconds := []float64{12, 9, 15, 11, 8, 140, 10, 13, 9, 14, 11, 12}
+	r, err := fit.Service(milliseconds)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("mean %.0f ms, SCV %.2f, %d phases\n", r.Mean, r.SCV, r.Service.Phases())
+	// Output: mean 22 ms, SCV 2.62, 2 phases
+}
