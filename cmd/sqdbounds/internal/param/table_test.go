@@ -20,6 +20,7 @@ var examples = map[string]string{
 	"population":  "rho= population=3 4",
 	"dispatchers": "policy=jiq 2",
 	"decay":       "policy=peak-ewma 3", "slack": "policy=cjsq slack=1 2", "worst": "policy=cjsq slack=1 true",
+	"busiest":       "arrivals=" + exampleLog + " 1min",
 	"aware":         "service=erlang:2 true",
 	"groups":        "policy=d-left 1,3",
 	"alpha":         "policy=d-left 0.75",

@@ -88,7 +88,7 @@ func checkComplete(name string, given map[string]bool) error {
 	switch {
 	case !given["servers"]:
 		return fmt.Errorf("%s has no column N; add one, or give -N for all rows", name)
-	case !given["rho"] && !given["arrival-rate"] && !given["population"]:
+	case !given["rho"] && !given["arrival-rate"] && !given["population"] && !given["arrivals"]: // a trace has a rate of its own
 		return fmt.Errorf("%s has no column rho or arrival-rate; add one, or give --rho for all rows", name)
 	}
 	return nil

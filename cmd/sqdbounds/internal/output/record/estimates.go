@@ -12,7 +12,7 @@ import (
 // without it. The estimates are for Poisson arrivals, whatever those of sc.
 func (r *Record) addEstimates(sc param.Scenario) {
 	r.Asymptotic = output.Number(math.NaN())
-	sc.Spec.Clear("arrivals")
+	sc.Spec.Clear("arrivals", "busiest")
 	model, err := sc.Limit()
 	if err != nil {
 		return
