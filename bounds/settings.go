@@ -64,4 +64,4 @@ type Settings struct {
 // work when only the load changes a little. A bracket stays proven whatever it
 // starts from, but its last digits depend on the earlier calls. The zero value
 // is ready for use; it serves one call at a time.
-type WarmStart struct{ set chains.Warm }
+type WarmStart struct{ set *chains.Warm }

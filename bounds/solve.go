@@ -1,6 +1,7 @@
 package bounds
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -76,7 +77,8 @@ func newCall(sys System, settings *Settings) (*call, error) {
 	}
 	c.Budget, c.Memory, c.Wants = s.Budget*schedule.DefaultWork, float64(s.MaxMemory), s.wants()
 	if s.WarmStart != nil {
-		c.shared.Warm, c.shared.Whole = &s.WarmStart.set, c.Ledger
+		s.WarmStart.set = cmp.Or(s.WarmStart.set, new(chains.Warm))
+		c.shared.Warm, c.shared.Whole = s.WarmStart.set, c.Ledger
 	}
 	return c, nil
 }

@@ -70,7 +70,7 @@ type round struct {
 	size   float64 // with the workers in any state
 	gap    float64 // between the chains as solved; +Inf while the upper is unstable
 	leak   float64 // the flux out of the set, over the spare capacity
-	below  float64 // the lower chain's delay
+	below  float64 // the lower chain's value of the first main quantity
 	work   float64
 	moves  float64
 	levels int
@@ -157,12 +157,12 @@ func (m *method) Step(ctx context.Context, aim, left float64) float64 {
 		m.failed = !m.grow(ctx, size)
 	}
 	if !m.failed {
-		before := m.ledger.Delay().Gap()
+		before := schedule.Gap(m.ledger)
 		// The allowance is generous, since an unfinished round is wasted.
 		m.solve(ctx, min(5e-4, max(aim, expected, 1e-12)/25), 1.15*left+1e8)
 		m.last().work = elapsed(&m.sides) - start
 		// Once the leak is far below the gap, rounding is all that is left.
-		if n, gap := len(m.rounds), m.ledger.Delay().Gap(); n > 1 && gap > 0.8*before {
+		if n, gap := len(m.rounds), schedule.Gap(m.ledger); n > 1 && gap > 0.8*before {
 			if r := m.rounds[n-2]; r.size == m.last().size || r.leak < gap/1000 && m.last().gap < 0.05 {
 				m.idle++
 			}
@@ -207,8 +207,15 @@ func FirstLevels(servers int, load, relative float64) int {
 // solve bounds the main quantities on the present set. Each side's solver aims at
 // the given error relative to the delay.
 func (m *method) solve(ctx context.Context, relative, work float64) {
-	rate, delay, loss := m.pool.Rate().Upper, m.ledger.Delay().Lower, m.ledger.Loss()
-	var estimate [2]float64 // of the delay, up to a constant
+	main := schedule.Main(&m.pool)
+	// A chain's cost is for the whole pool, except that of the loss.
+	scales, tolerances, estimates := make([]float64, len(main)), make([]float64, len(main)), make([][2]float64, len(main))
+	for i, q := range main {
+		if scales[i] = m.pool.Rate().Upper; q.Kind == proof.Lost {
+			scales[i] = 1
+		}
+		tolerances[i] = relative * scales[i] / schedule.Weight(m.ledger, q)
+	}
 	schedule.BothSides(func(side outward.Side) {
 		s := &m.sides[side]
 		first := (s.moves.FirstHigh() + 1) / 4 * 4
@@ -222,23 +229,21 @@ func (m *method) solve(ctx context.Context, relative, work float64) {
 		if slices.Contains([]byte(name), '%') {
 			name = fmt.Sprintf(name, s.chain.Shapes())
 		}
-		for _, q := range schedule.Main(&m.pool) {
-			tolerance, weight := relative*rate*delay, 1/rate
-			if q.Kind == proof.Lost {
-				tolerance, weight = relative*max(loss.Lower, min(loss.Upper, 1e-5), 1e-9), delay
-			}
-			m.ledger.Prove(q, side, s.witness(ctx, name, tolerance, end-s.work()), nil)
-			estimate[side] += weight * s.last.Estimate
+		for i, q := range main {
+			m.ledger.Prove(q, side, s.witness(ctx, name, tolerances[i], end-s.work()), nil)
+			estimates[i][side] = s.last.Estimate / scales[i]
 		}
 	})
-	delay = m.ledger.Delay().Lower
-	gap := (estimate[upper] - estimate[lower]) / delay
+	gap := 0.0
+	for i, q := range main {
+		gap = max(gap, (estimates[i][upper]-estimates[i][lower])*schedule.Weight(m.ledger, q))
+	}
 	if math.IsNaN(gap) {
 		gap = math.Inf(1)
 	}
 	low := &m.sides[lower]
 	m.rounds = append(m.rounds, round{
-		set: m.set, size: float64(low.chain.Shapes()), gap: max(gap, relative/4), below: estimate[lower],
+		set: m.set, size: float64(low.chain.Shapes()), gap: max(gap, relative/4), below: estimates[0][lower],
 		moves: float64(len(low.moves.Moves)), levels: max(low.levels, m.sides[upper].levels),
 	})
 	m.shared.Shapes, m.rim = max(m.shared.Shapes, low.chain.Shapes()), nil

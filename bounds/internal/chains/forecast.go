@@ -41,6 +41,7 @@ func (m *method) Forecast(work, memory float64) float64 {
 	if size > 1.5*growth*m.last().size {
 		size = min(size, m.affords(lastRound*work))
 	}
+	gap := m.gapAt(size) / math.Pow(gloom, min(1, math.Log2(size/m.last().size)/4))
 	// Where the upper chain is of no use, the lower may still rise.
 	delay, rise := m.ledger.Delay(), 0.0
 	if n := len(m.rounds); n > 1 {
@@ -51,10 +52,9 @@ func (m *method) Forecast(work, memory float64) float64 {
 		below += 1 / m.pool.Speeds().Mid()
 	}
 	if m.pool.Buffer() > 0 {
-		below = delay.Lower
+		return gap
 	}
-	far := min(1, math.Log2(size/m.last().size)/4)
-	return min(m.gapAt(size)/math.Pow(gloom, far), delay.Upper/max(below, delay.Lower)-1)
+	return min(gap, delay.Upper/max(below, delay.Lower)-1)
 }
 
 // trend returns the present gap, and the power of the set's size by which it

@@ -97,7 +97,7 @@ func (m *method) Step(ctx context.Context, aim, left float64) float64 {
 		slack = min(aim, 1e-6)
 	}
 	g := m.solve(ctx, n, slack, left)
-	m.done = g.ledger == nil || m.exact || g.ledger.Delay().Gap() > 2*slack && n > 1
+	m.done = g.ledger == nil || m.exact || schedule.Gap(g.ledger) > 2*slack && n > 1
 	m.parts = split(m.groups, m.pool.Servers())
 	m.combine(schedule.Main(&m.pool)...)
 	return g.work

@@ -120,7 +120,7 @@ func (s *Schedule) Start() {
 
 // widest returns the largest gap among the figures that the mean's methods can narrow.
 func (s *Schedule) widest() (gap float64) {
-	figures := []proof.Interval{s.Ledger.Loss()}
+	var figures []proof.Interval
 	for _, p := range s.Percentiles {
 		figures = append(figures, s.Ledger.Percentile(p))
 	}

@@ -28,7 +28,7 @@ const DefaultWork = 1.3e10
 
 // Method is a way to find what a ledger's checkers need.
 type Method interface {
-	// Forecast returns the gap of the ledger's mean delay if the method had that
+	// Forecast returns the ledger's Gap if the method had that
 	// much more work, and that many bytes of memory.
 	Forecast(work, memory float64) float64
 	// Step narrows the quantities of Main towards the gap aim. It takes as much of
@@ -64,6 +64,24 @@ func Main(p *model.Pool) []proof.Quantity {
 		main = append(main, proof.Quantity{Kind: proof.Lost})
 	}
 	return main
+}
+
+// leastLoss is the share of jobs below which the loss is narrowed in absolute terms.
+const leastLoss = 1e-4
+
+// Gap is what the steps narrow: the gap of the mean delay or, if that is more,
+// the gap of the loss over lag.
+func Gap(l *proof.Ledger) float64 {
+	loss := l.Loss()
+	return max(l.Delay().Gap(), (loss.Upper-loss.Lower)*Weight(l, proof.Quantity{Kind: proof.Lost}))
+}
+
+// Weight returns about how much a unit of width in one of the quantities of Main adds to Gap.
+func Weight(l *proof.Ledger, q proof.Quantity) float64 {
+	if q.Kind == proof.Lost {
+		return 1 / (lag * max(l.Loss().Lower, leastLoss))
+	}
+	return 1 / l.Delay().Lower
 }
 
 // BothSides runs job for the two sides at once.

@@ -11,7 +11,7 @@ const (
 	// percentileWeight is how many goals' work a percentile gets, and maxTries how
 	// many times it may try on each side.
 	percentileWeight = 3
-	maxTries         = 6
+	maxTries         = 9
 )
 
 // probe is an estimate of a percentile, and of the rate at which the logarithm of
@@ -34,10 +34,10 @@ type secant struct {
 }
 
 // update takes the bound at s.next, and chooses the time after it.
-func (s *secant) update(bound, share, accuracy, proven float64, try int) {
-	t, sign := s.next, s.side.Sign()
-	excess := math.Log(min(1, max(bound, share/30)) / share)
-	if slope := (s.excess - excess) / (t - s.time); try > 0 && slope > s.hazard/30 && slope < 30*s.hazard && bound > share/30 {
+func (s *secant) update(bound, share, accuracy float64, bracket proof.Interval) {
+	t, sign, proven := s.next, s.side.Sign(), bracket.End(s.side)
+	excess := math.Log(min(1, max(bound, share/1e3)) / share)
+	if slope := (s.excess - excess) / (t - s.time); s.time > 0 && slope > s.hazard/30 && slope < 30*s.hazard && min(excess, s.excess) > -6 {
 		s.hazard = slope
 	}
 	s.time, s.excess, s.root = t, excess, max(t/3, min(3*t, t+excess/s.hazard))
@@ -47,19 +47,21 @@ func (s *secant) update(bound, share, accuracy, proven float64, try int) {
 	// Aim a little past the root: the further for a long step, and after each failure.
 	step := math.Abs(s.root - t)
 	s.next = s.root + sign*(accuracy*t/2+step*min(0.1, 0.01+3*step/t)*max(1, s.failures*s.failures/2))
-	s.done = math.Abs(proven-s.root) <= 2*accuracy*t && sign*excess <= 0 || math.Abs(proven-s.failed) <= 2*accuracy*t
+	s.done = math.Abs(proven-s.root) <= 2*accuracy*t && step <= 10*accuracy*t
 	if sign*s.next >= sign*proven && sign*s.root < sign*proven {
 		s.next = (3*s.root + proven) / 4
 	}
-	s.confine(proven)
+	s.confine(bracket, accuracy)
 }
 
-// confine keeps the next time between one that failed and one that is proven.
-func (s *secant) confine(proven float64) {
-	if sign := s.side.Sign(); !(sign*s.next < sign*proven && sign*s.next > sign*s.failed) {
-		s.next = math.Sqrt(min(proven, 100*s.failed)) * math.Sqrt(min(s.failed, 100*proven))
+// confine keeps the next time between one that is proven and one that cannot be.
+func (s *secant) confine(bracket proof.Interval, accuracy float64) {
+	sign, proven := s.side.Sign(), bracket.End(s.side)
+	s.failed = s.side.Other().Tighter(bracket.End(s.side.Other()), s.failed)
+	if !(sign*s.next < sign*proven && sign*s.next > sign*s.failed) {
+		s.next = math.Sqrt(min(proven, 10*s.failed)) * math.Sqrt(min(s.failed, 10*proven))
 	}
-	s.done = s.done || !(s.next > 0 && s.next < math.Inf(1))
+	s.done = s.done || !(s.next > 0 && s.next < math.Inf(1)) || math.Abs(proven-s.failed) <= 2*accuracy*s.next
 }
 
 // search tries times on both sides of percentile i, for as long as prove returns true.
@@ -69,9 +71,9 @@ func (s *Schedule) search(i int, start [2]float64, hazard, accuracy float64, pro
 	for k := range sides {
 		side := outward.Side(k)
 		sides[k] = secant{side: side, next: start[k], hazard: hazard, failed: bracket.End(side.Other())}
-		sides[k].confine(bracket.End(side))
+		sides[k].confine(bracket, accuracy)
 	}
-	for try := 0; try < maxTries && !(sides[0].done && sides[1].done) && bracket.Gap() > 2*accuracy; try++ {
+	for try := 0; try < maxTries && !(sides[0].done && sides[1].done); try++ {
 		goal := Goal{Tolerance: accuracy * share * hazard * start[0] / 2}
 		for k, side := range sides {
 			if !side.done {
@@ -82,7 +84,7 @@ func (s *Schedule) search(i int, start [2]float64, hazard, accuracy float64, pro
 		bracket = s.Ledger.Percentile(p)
 		for k, q := range goal.Sides {
 			if side := outward.Side(k); q.Kind != 0 {
-				sides[k].update(s.Ledger.Known(q).End(side), share, accuracy, bracket.End(side), try)
+				sides[k].update(s.Ledger.Known(q).End(side), share, accuracy, bracket)
 			}
 		}
 		if !more {

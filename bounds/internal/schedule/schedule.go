@@ -59,7 +59,7 @@ const (
 	NoMethod
 )
 
-func (s *Schedule) gap() float64 { return s.Ledger.Delay().Gap() }
+func (s *Schedule) gap() float64 { return Gap(s.Ledger) }
 
 // Narrow makes steps until the rule or ctx ends them.
 func (s *Schedule) Narrow(ctx context.Context) {
@@ -129,12 +129,12 @@ func (s *Schedule) forecast(work, memory float64) float64 {
 
 // step lets the most promising method work, and reports whether there was one.
 func (s *Schedule) step(ctx context.Context, aim, left float64) bool {
-	before, best := s.Ledger.Delay(), -1
-	for work := min(left, DefaultWork) / 16; best < 0 && left > 0 && before.Gap() > aim; work *= 2 {
+	before, best := s.gap(), -1
+	for work := min(left, DefaultWork) / 16; best < 0 && left > 0 && before > aim; work *= 2 {
 		// Short of all the work, only reaching the aim counts.
 		least := aim
 		if work >= left {
-			least = before.Gap() * (1 - gain)
+			least = before * (1 - gain)
 		}
 		for i, m := range s.Methods {
 			if gap := m.Forecast(min(work, left), s.Memory); gap < least {
@@ -148,8 +148,9 @@ func (s *Schedule) step(ctx context.Context, aim, left float64) bool {
 	if best < 0 {
 		return false
 	}
+	upper, loss := s.Ledger.Delay().Upper, s.Ledger.Loss().Upper
 	s.Used += s.Methods[best].Step(ctx, aim, left)
-	if s.finished = false; s.Ledger.Delay().Upper < before.Upper {
+	if s.finished = false; s.Ledger.Delay().Upper < upper || s.Ledger.Loss().Upper < loss {
 		s.leader = best
 	}
 	s.report()
