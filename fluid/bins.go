@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -155,16 +156,26 @@ func (b Bins) Best(ctx context.Context, level int) (Bins, error) {
 }
 
 // MaxLoad predicts the fullest of n bins or servers that have the given tail. It
-// returns the most probable maximum and its probability, taking the n as
-// independent, which is accurate for the rare levels that decide it.
+// returns the most probable maximum and its probability.
 func MaxLoad(tail []float64, n int) (load int, probability float64) {
-	below := 0.0
-	for k := range tail {
-		atMost := math.Exp(float64(n) * math.Log1p(-atLeast(tail[1:], k+1)))
-		if atMost-below > probability {
-			load, probability = k, atMost-below
-		}
-		below = atMost
+	law := MaxLoadLaw(tail, n)
+	if len(law) == 0 {
+		return 0, 0
 	}
-	return load, probability
+	load = floats.MaxIdx(law)
+	return load, law[load]
+}
+
+// MaxLoadLaw returns at index k the probability that the fullest of n bins or servers
+// with the given tail holds exactly k. It takes the n as independent, which is
+// accurate for the rare levels that decide it.
+func MaxLoadLaw(tail []float64, n int) []float64 {
+	law := make([]float64, len(tail))
+	noneAbove := func(k int) float64 { return float64(n) * math.Log1p(-atLeast(tail[1:], k+1)) }
+	for k := range law {
+		if atMost := noneAbove(k); !math.IsInf(atMost, -1) {
+			law[k] = math.Exp(atMost) * math.Abs(math.Expm1(noneAbove(k-1)-atMost))
+		}
+	}
+	return law
 }

@@ -1,16 +1,22 @@
 package fluid
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
 )
 
 const (
 	// MaxBins is the most bins that Throw accepts; each takes two bytes.
 	MaxBins = 100_000_000
-	// maxDraws keeps a throw to a few minutes.
+	// MaxThrows is the most throws that Throws accepts.
+	MaxThrows = 10_000
+	// maxDraws keeps them to a few minutes.
 	maxDraws = 1e10
 )
 
@@ -18,16 +24,27 @@ const (
 // the number of bins with at least k balls. Its last index is the maximum load.
 // A seed always gives the same outcome.
 func (b Bins) Throw(ctx context.Context, n int, seed uint64) ([]int, error) {
-	g, err := b.groups()
+	all, err := b.Throws(ctx, n, 1, seed)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkCount("Bins", n, 1, MaxBins); err != nil {
+	return all[0], nil
+}
+
+// Throws returns the outcomes of independent throws, of which the first is Throw's.
+// They run on all cores, as far as MaxBins allows, with the same result on any number.
+func (b Bins) Throws(ctx context.Context, n, throws int, seed uint64) ([][]int, error) {
+	g, err := b.groups()
+	if err = cmp.Or(err, checkCount("Bins", n, 1, MaxBins), checkCount("Throws", throws, 1, MaxThrows)); err != nil {
 		return nil, err
 	}
 	balls := math.Round(float64(n) * b.BallsPerBin)
-	if balls*float64(b.Choices) > maxDraws {
+	draws := max(balls*float64(b.Choices), float64(n))
+	if draws > maxDraws {
 		return nil, &InputError{"Bins", fmt.Sprint(n), fmt.Sprintf("small enough that balls times choices is at most %g", float64(maxDraws))}
+	}
+	if err := checkCount("Throws", throws, 1, int(min(maxDraws/draws, MaxThrows))); err != nil {
+		return nil, err
 	}
 	// Choice c is drawn from the size[c] bins that begin at first[c].
 	first, size := make([]int, b.Choices), make([]int, b.Choices)
@@ -42,14 +59,30 @@ func (b Bins) Throw(ctx context.Context, n int, seed uint64) ([]int, error) {
 			return nil, &InputError{"Bins", fmt.Sprint(n), "large enough for every group to get a bin"}
 		}
 	}
-	random, loads := rand.New(rand.NewPCG(seed, 0)), make([]uint16, n)
-	for ball := range int64(balls) {
+	outcomes := make([][]int, throws)
+	var group errgroup.Group
+	group.SetLimit(min(runtime.GOMAXPROCS(0), MaxBins/n))
+	for i := 0; i < throws && ctx.Err() == nil; i++ {
+		group.Go(func() (err error) {
+			outcomes[i], err = throw(ctx, n, int64(balls), first, size, rand.New(rand.NewPCG(seed, uint64(i))))
+			return err
+		})
+	}
+	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	return outcomes, nil
+}
+
+func throw(ctx context.Context, n int, balls int64, first, size []int, random *rand.Rand) ([]int, error) {
+	loads := make([]uint16, n)
+	for ball := range balls {
 		if ball%(1<<16) == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		// The first of tied choices is the leftmost, or without groups a random one.
 		best := random.IntN(size[0])
-		for c := 1; c < b.Choices; c++ {
+		for c := 1; c < len(size); c++ {
 			if bin := first[c] + random.IntN(size[c]); loads[bin] < loads[best] {
 				best = bin
 			}
