@@ -10,7 +10,9 @@
 //
 //   - Random choices: [Supermarket], [Erlang], [Buffer], [Closed], [Threshold],
 //     [DLeft], [Pools] and [EdgeOrientation].
+//   - Real servers, with workers, a buffer, speeds and a law of service: [Cluster].
 //   - Other rules: [RoundRobin], [JSQ], [JIQ] and [Dispatchers].
+//   - Banks of servers that pass jobs on: [Network].
 //
 // A model's FixedPoint method solves for its [Equilibrium]. [Trajectory] follows
 // it from a given start. [Refine] adds the terms in 1/N for a finite number of
@@ -26,5 +28,5 @@
 // A parameter out of range gives an [*InputError]. A solver that does not reach
 // its tolerance gives an error that wraps [ErrNoConvergence], never a number.
 //
-// The equations and their sources are in docs/fluid.md.
+// The equations and their sources are in docs/fluid-equations.md.
 package fluid

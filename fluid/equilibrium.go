@@ -18,7 +18,8 @@ const (
 type Equilibrium struct {
 	// Tail[k] is the fraction of servers that hold at least k jobs, so Tail[0]
 	// is 1. Small entries keep their relative accuracy. It ends before the first
-	// entry below 1e-300, or after 20,000 levels; the means cover all levels.
+	// entry below 1e-300, or for a Cluster 1e-20, or after 20,000 levels; the means
+	// cover all levels.
 	Tail []float64
 	// Delay is the mean time in the system of an accepted job, and Waiting is
 	// the part before its service starts.
@@ -31,6 +32,13 @@ type Equilibrium struct {
 	Loss float64
 	// Groups[g] is the tail within group g of a DLeft model, and otherwise nil.
 	Groups [][]float64
+	// Classes has a result for each of the Speeds of a Cluster, and is otherwise nil.
+	Classes []ClassResult
+	// Banks has a result for each bank of a Network, and is otherwise nil.
+	Banks []Bank
+	// Uncertainty estimates the relative error of Delay where the phases of a
+	// Cluster's workers are too many to follow exactly. Otherwise it is 0.
+	Uncertainty float64
 
 	// state is the fixed point in the coordinates of the model's equations.
 	state []float64
@@ -39,6 +47,8 @@ type Equilibrium struct {
 	// falls by the factor decay, or in an unknown way if decay is NaN.
 	phases           []float64
 	phaseRate, decay float64
+	// findPhases, if not nil, works out those three when they are first needed.
+	findPhases func() (*Equilibrium, error)
 }
 
 // queueEquilibrium completes the tail of exponential first-come, first-served
@@ -80,8 +90,14 @@ func (e *Equilibrium) Percentile(p float64) (float64, error) {
 	if err := checkReal("Percentile", p, p > 0 && p < 100, "above 0 and below 100"); err != nil {
 		return 0, err
 	}
+	if e.findPhases != nil {
+		var err error
+		if e, err = e.findPhases(); err != nil {
+			return 0, err
+		}
+	}
 	if len(e.phases) == 0 {
-		return 0, &InputError{"Percentile", fmt.Sprint(p), "left out for a model without delays"}
+		return 0, &InputError{"Percentile", fmt.Sprint(p), "left out for this model, which has no law of the delay"}
 	}
 	t := numeric.Bisect(0, 1e300, func(t float64) bool { return e.survival(t) > (100-p)/100 })
 	if math.IsNaN(e.survival(2 * t)) {

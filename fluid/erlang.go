@@ -3,7 +3,6 @@ package fluid
 import (
 	"cmp"
 	"math"
-	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -39,14 +38,7 @@ func (m Erlang) arrivals(upper, lower float64) func(s float64) float64 {
 	if m.Aware {
 		return func(s float64) float64 { return m.Load * power(s, m.Choices) }
 	}
-	// slope = (upperⁿ − lowerⁿ)/(upper − lower), as n grows to d bit by bit.
-	slope, high, low := 1.0, upper, lower
-	for bit := bits.Len(uint(m.Choices)) - 2; bit >= 0; bit-- {
-		slope, high, low = slope*(high+low), high*high, low*low
-		if m.Choices>>bit&1 == 1 {
-			slope, high, low = slope*upper+low, high*upper, low*lower
-		}
-	}
+	slope, low := chord(upper, lower, m.Choices)
 	return func(s float64) float64 { return m.Load * (low + slope*(s-lower)) }
 }
 
@@ -86,6 +78,7 @@ func (m Erlang) FixedPoint() (*Equilibrium, error) {
 		ratio = tail[last] / tail[last-1]
 	}
 	e := geometricEquilibrium(tail, ratio, 1-ratio)
+	e.WaitProbability = power(m.Load, m.Choices) // all the choices are busy
 	for j := range flows {
 		flows[j] /= m.Load
 	}

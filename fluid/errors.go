@@ -58,6 +58,10 @@ func checkLoad(load float64) error {
 
 func checkChoices(d int) error { return checkAtLeast("Choices", d, 1) }
 
+func checkRandomShare(r float64) error {
+	return checkReal("RandomShare", r, r >= 0 && r <= 1, "from 0 to 1")
+}
+
 // proportions scales n weights to sum to 1; nil stands for equal ones. No share
 // may be below least.
 func proportions(field string, weights []float64, n int, least float64) ([]float64, error) {

@@ -55,3 +55,16 @@ func ExampleBins_Tail() {
 	fmt.Printf("%.1e of the bins get four balls; the fullest of a million gets %d\n", tail[4], fullest)
 	// Output: 2.3e-141 of the bins get four balls; the fullest of a million gets 2
 }
+
+func ExampleCluster() {
+	limit, err := fluid.Cluster{
+		Choices: 2, Load: 0.9, Concurrency: 8,
+		Speeds:  []fluid.Class{{Share: 1, Speed: 1}, {Share: 1, Speed: 0.5}},
+		Service: fluid.Hyperexponential(4),
+	}.FixedPoint()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("delay %.4f; the slow half serves %.1f%% of the jobs\n", limit.Delay, 100*limit.Classes[1].Share)
+	// Output: delay 1.5388; the slow half serves 36.1% of the jobs
+}

@@ -17,8 +17,8 @@ const (
 	maxDegree      = 100
 )
 
-// expand returns the coefficient of 1/N in the mean tail, from level 1 on, for
-// the fixed point state. With drift f + b/N, Jacobian J and noise Q, the state
+// expand returns the coefficient of 1/N in the mean state, near the given
+// fixed point. With drift f + b/N, Jacobian J and noise Q, the state
 // has covariance W/N and mean offset V/N, where
 //
 //	J·W + W·Jᵀ + Q = 0,  J·V + ½f″:W + b = 0.
@@ -26,6 +26,9 @@ const (
 // Choosing distinct servers turns each product of fractions in f into a
 // U-statistic, which adds −½f″:Σ to b, with Σ the covariance of one draw.
 func expand(eq equations, state []float64) ([]float64, error) {
+	if eq.drift == nil {
+		return nil, errors.New("the terms in 1/N are not known for this model")
+	}
 	if eq.noise == nil {
 		return nil, errors.New("the model has no smooth drift to expand in 1/N")
 	}
@@ -34,7 +37,7 @@ func expand(eq equations, state []float64) ([]float64, error) {
 	}
 	// One more level than the limit needs: a rare server may be drawn twice.
 	width := max(eq.width, 1)
-	levels := (len(trim(state, negligible*state[0]))+width-1)/width + 1
+	levels := (len(trim(state, negligible*floats.Max(state)))+width-1)/width + 1
 	if eq.capacity > 0 {
 		levels = min(levels, eq.capacity)
 	}
@@ -64,9 +67,6 @@ func expand(eq equations, state []float64) ([]float64, error) {
 	}
 	floats.Scale(-1, v)
 	factors.SolveVector(v)
-	if eq.tail != nil {
-		v = eq.tail(v)[1:]
-	}
 	return v, nil
 }
 

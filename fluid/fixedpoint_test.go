@@ -31,6 +31,7 @@ func rest(t *testing.T, m Model) *Equilibrium {
 var examples = []Model{
 	Supermarket{2, 0.8, 0}, Supermarket{1, 0.5, 0}, Supermarket{3, 0.8, 0.5},
 	Erlang{2, 0.8, 3, true}, Erlang{3, 0.8, 3, false}, Buffer{2, 0.9, 4}, Buffer{2, 1, 5}, Buffer{3, 1.5, 4},
+	Cluster{2, 0.8, 0.2, 2, 0, halfSlow, nil}, Cluster{3, 1.2, 0, 2, 5, halfSlow, nil},
 	Closed{2, 2.5}, Closed{1, 1}, Threshold{0.7, 1, false}, Threshold{0.8, 2, true},
 	DLeft{2, 0.8, nil}, DLeft{3, 0.7, []float64{1, 2, 3}}, EdgeOrientation{},
 	RoundRobin{0.6}, JSQ{0.8}, JIQ{0.8}, Pools{2, 3.5, 4}, Pools{2, 2.5, 0}, Pools{0, 2.5, 4}, Pools{0, 5, 3},
@@ -170,12 +171,16 @@ func TestPercentiles(t *testing.T) {
 		if e.Delay == 0 {
 			continue
 		}
+		mean := e.Delay
+		if e.findPhases != nil {
+			e, _ = e.findPhases()
+		}
 		const step = 0.02
 		area := step / 2
-		for x := step; x < 200; x += step {
+		for x := step; x < 400; x += step {
 			area += step * e.survival(x)
 		}
-		near(t, describe(m), area/e.phaseRate, e.Delay, 1e-4)
+		near(t, describe(m), area/e.phaseRate, mean, 1e-4)
 	}
 }
 

@@ -1,6 +1,10 @@
 package fluid
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"math/bits"
+
+	"gonum.org/v1/gonum/mat"
+)
 
 // Model is a system of queues in the limit of infinitely many servers. Pass one
 // to Trajectory for its transient, or to Refine for its finite-size correction.
@@ -16,7 +20,8 @@ type Model interface {
 // embed and tail say otherwise, x[i] is the fraction of servers with more than i
 // jobs. Coordinates past the end of x are zero.
 type equations struct {
-	// drift sets dx to the derivative of x at time t.
+	// drift sets dx to the derivative of x at time t. It is nil if only the fixed
+	// point is known.
 	drift func(t float64, x, dx []float64)
 	// width is the number of coordinates for each queue length, if above 1.
 	width int
@@ -24,8 +29,9 @@ type equations struct {
 	head int
 	// capacity is the most jobs that a server holds, or 0 for no limit.
 	capacity int
-	// pooled is set if a server works on all of its jobs at once.
-	pooled bool
+	// served is the rate at which jobs finish, which is linear in x. If it is nil,
+	// that rate is the fraction of busy servers.
+	served func(x []float64) float64
 	// embed returns the state that has a given tail, and tail is its inverse.
 	embed, tail func([]float64) []float64
 	// initial is the default starting tail, if that is not the empty system.
@@ -66,6 +72,18 @@ func power(x float64, n int) float64 {
 		x *= x
 	}
 	return result
+}
+
+// chord returns (upperⁿ − lowerⁿ)/(upper − lower) and lowerⁿ, as n ≥ 1 grows bit by bit.
+func chord(upper, lower float64, n int) (slope, low float64) {
+	slope, high, low := 1.0, upper, lower
+	for bit := bits.Len(uint(n)) - 2; bit >= 0; bit-- {
+		slope, high, low = slope*(high+low), high*high, low*low
+		if n>>bit&1 == 1 {
+			slope, high, low = slope*upper+low, high*upper, low*lower
+		}
+	}
+	return slope, low
 }
 
 // birthDeath returns the equations of servers that gain their kth job at the

@@ -2,7 +2,6 @@ package fluid
 
 import (
 	"cmp"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -29,41 +28,33 @@ func (m Pools) FixedPoint() (*Equilibrium, error) {
 	if err != nil {
 		return nil, err
 	}
-	capacity := cmp.Or(m.Capacity, math.MaxInt)
 	e := &Equilibrium{Delay: 1, phases: []float64{1}, phaseRate: 1}
-	if m.Choices == 0 {
-		carried := min(m.ArrivalRate, float64(capacity))
-		e.Tail, e.Loss = evenTail(carried), 1-carried/m.ArrivalRate
+	if m.Choices > 0 {
+		full, err := m.cluster().solve(smallest)
+		if err != nil {
+			return nil, err
+		}
+		e.Tail, e.Loss = full.Tail, full.Loss
 	} else {
-		e.Tail, e.Loss = shootDown(m.Choices, m.ArrivalRate, capacity, serverForEachJob, m.descend)
+		carried := min(m.ArrivalRate, float64(m.cluster().workers))
+		e.Tail, e.Loss = evenTail(carried), 1-carried/m.ArrivalRate
 	}
 	e.state = e.Tail[1:]
 	e.Jobs = floats.SumCompensated(e.state)
 	return e, nil
 }
 
-// descend follows λ·s_{k−1}^d = λ·s_k^d + k(s_k − s_{k+1}) down from the last of
-// the logarithms, and reports whether it passes 1.
-func (m Pools) descend(logs []float64) bool {
-	d, top := float64(m.Choices), len(logs)-1
-	logExact := logs[top] // of the fraction with exactly k jobs
-	for k := top; k > 0; k-- {
-		held, flow := d*logs[k], logExact+math.Log(float64(k)/m.ArrivalRate)
-		if logs[k-1] = logSum(held, flow) / d; logs[k-1] > 0 {
-			return true
-		}
-		logExact = logs[k-1] + math.Log(-math.Expm1(-logSum(0, flow-held)/d))
-	}
-	return false
+// cluster gives a pool without a limit more workers than it ever uses.
+func (m Pools) cluster() cluster {
+	workers := cmp.Or(m.Capacity, 2*MaxCapacity)
+	return equalServers(m.Choices, m.ArrivalRate/float64(workers), workers, m.Capacity)
 }
 
 func (m Pools) equations(replace bool) equations {
-	eq := equations{drift: shortestOfAll(m.ArrivalRate, serverForEachJob)}
 	if m.Choices > 0 {
-		eq = birthDeath(m.Choices, replace, serverForEachJob, shortestOf(m.Choices, m.ArrivalRate))
+		return m.cluster().equations(replace)
 	}
-	eq.capacity, eq.pooled = m.Capacity, true
-	return eq
+	return equations{drift: shortestOfAll(m.ArrivalRate, serverForEachJob), capacity: m.Capacity}
 }
 
 // evenTail spreads a mean number of jobs as evenly as possible.

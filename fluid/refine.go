@@ -1,8 +1,10 @@
 package fluid
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -52,6 +54,9 @@ func Refine(m Model, servers int, replace bool) (*Refined, error) {
 	if eq.draw != nil && eq.degree > servers {
 		return nil, &InputError{"Servers", fmt.Sprint(servers), fmt.Sprintf("at least the %d choices made without replacement", eq.degree)}
 	}
+	if c, ok := m.(Cluster); ok && c.special() != nil {
+		m = c.special()
+	}
 	var first, second []float64
 	if s, ok := m.(Supermarket); ok {
 		first, second, err = s.expand(limit.Tail, replace)
@@ -62,17 +67,20 @@ func Refine(m Model, servers int, replace bool) (*Refined, error) {
 		return nil, fmt.Errorf("%w: %v", ErrNoExpansion, err)
 	}
 
-	n := float64(servers)
+	n, shift := float64(servers), first
+	if eq.tail != nil {
+		first = eq.tail(first)[1:]
+	}
 	r := &Refined{Tail: []float64{1}}
 	for i, v := range first {
 		r.Tail = append(r.Tail, min(max(atLeast(limit.Tail[1:], i+1)+v/n, 0), r.Tail[i]))
 	}
 	r.Tail = trim(r.Tail, 10*negligible*limit.Tail[1])
 	// Little's law gives delay = jobs/throughput, and both means are linear in
-	// the state. The throughput of pools is their jobs, that of queues Tail[1].
+	// the state.
 	jobs, throughput, busy := floats.SumCompensated(first)/n, first[0]/n, limit.Tail[1]
-	if eq.pooled {
-		throughput, busy = jobs, limit.Jobs
+	if eq.served != nil {
+		throughput, busy = eq.served(shift)/n, limit.Jobs/limit.Delay
 	}
 	// A smaller change of throughput is within the error of the differences.
 	if r.Loss = limit.Loss; eq.capacity > 0 && math.Abs(throughput)*n > 1e-7*busy {
@@ -83,10 +91,16 @@ func Refine(m Model, servers int, replace bool) (*Refined, error) {
 		return r, nil
 	}
 	term := (jobs - limit.Delay*throughput) / busy
+	// No delay is below the service time, which is 1 unless the speeds differ.
+	least := 1.0
+	if limit.Classes != nil {
+		least = 1 / slices.MaxFunc(m.(Cluster).Speeds, func(a, b Class) int { return cmp.Compare(a.Speed, b.Speed) }).Speed
+	}
+	possibleDelay := func(t float64) bool { return t > least*(1-1e-9) && !math.IsInf(t, 0) }
 	if r.FirstOrder = limit.Delay + term; !possibleDelay(r.FirstOrder) {
 		return nil, fmt.Errorf("%w: the 1/N term is not small at N = %d", ErrNoExpansion, servers)
 	}
-	r.FirstOrder = max(r.FirstOrder, 1)
+	r.FirstOrder = max(r.FirstOrder, least)
 	if second != nil {
 		next := floats.SumCompensated(second) / n / n / busy
 		if possibleDelay(r.FirstOrder + next) {
@@ -96,8 +110,6 @@ func Refine(m Model, servers int, replace bool) (*Refined, error) {
 	}
 	return r, nil
 }
-
-func possibleDelay(t float64) bool { return t > 1-1e-9 && !math.IsInf(t, 0) }
 
 // trim drops the entries below least from the end of a tail.
 func trim(tail []float64, least float64) []float64 {

@@ -53,7 +53,7 @@ func (m Supermarket) routing(s float64, replace bool) routingTerms {
 // expand returns V and A in E[s] = tail + V/N + A/N², from level 1 on. A is nil
 // if the tail is too long for it. The centred state has second moments W/N + B/N²
 // and third cumulants K/N², and the means follow level by level from the exact
-// balance E[s_{k+1}] = E[a(s_k)]. docs/fluid.md lists the equations.
+// balance E[s_{k+1}] = E[a(s_k)]. docs/fluid-equations.md lists the equations.
 func (m Supermarket) expand(tail []float64, replace bool) (first, second []float64, err error) {
 	if m.isRandom() {
 		return make([]float64, len(tail)-1), []float64{0}, nil

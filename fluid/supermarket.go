@@ -25,7 +25,7 @@ type Supermarket struct {
 // of both the first levels under heavy load and the far tail.
 func (m Supermarket) FixedPoint() (*Equilibrium, error) {
 	r := m.RandomShare
-	err := cmp.Or(checkChoices(m.Choices), checkLoad(m.Load), checkReal("RandomShare", r, r >= 0 && r <= 1, "from 0 to 1"))
+	err := cmp.Or(checkChoices(m.Choices), checkLoad(m.Load), checkRandomShare(r))
 	if err != nil {
 		return nil, err
 	}
@@ -77,8 +77,7 @@ func (m Supermarket) remainder(u float64) float64 {
 }
 
 func (m Supermarket) equations(replace bool) equations {
-	return birthDeath(m.Choices, replace, oneServer, func(x []float64, k int) float64 {
-		from, to := atLeast(x, k-1), atLeast(x, k)
-		return m.Load * (m.RandomShare*(from-to) + (1-m.RandomShare)*(power(from, m.Choices)-power(to, m.Choices)))
-	})
+	c := equalServers(m.Choices, m.Load, 1, 0)
+	c.random = m.RandomShare
+	return c.equations(replace)
 }

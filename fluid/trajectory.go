@@ -37,6 +37,9 @@ func Trajectory(ctx context.Context, m Model, start, times []float64) ([]Snapsho
 		return nil, err
 	}
 	eq := m.equations(true)
+	if eq.drift == nil {
+		return nil, &InputError{"Time", "given", "left out for this model, of which only the steady state is known"}
+	}
 	if start, err = eq.checkStart(start); err != nil {
 		return nil, err
 	}

@@ -135,10 +135,18 @@ func TestReleaseCommands(t *testing.T) {
 				t.Errorf("%s: the columns are\n%v, and were\n%v", want.Line, got.Header, want.Header)
 			}
 			for _, change := range changes("", want.JSON, got.JSON, command == "fluid" || command == "bins" || command == "qbd") {
-				t.Errorf("%s: %s", want.Line, change)
+				if !corrected(want.Line, change) {
+					t.Errorf("%s: %s", want.Line, change)
+				}
 			}
 		})
 	}
+}
+
+// corrected reports whether a change mends a wrong result of the release. Under Erlang
+// service it gave s₂/s₁ as the probability of waiting, which is s₁ᵈ.
+func corrected(line, change string) bool {
+	return strings.Contains(line, "--model erlang") && strings.HasPrefix(change, ".wait_probability is 0.81")
 }
 
 // incidental keys tell how an answer was found, which may change.
