@@ -43,8 +43,9 @@ func TestPoolChain(t *testing.T) {
 		pool pool
 		want figures
 	}{
-		{pool{one(2), 3, 0, 1, 0.5, random, poisson}, figures{"delay": mmnDelay(3, 0.5) / 2, "waiting probability": erlangC(3, 0.5), "throughput": 3}},
+		{pool{one(2), 3, 0, 1, 0.5, random, poisson}, figures{"delay": mmnDelay(3, 0.5) / 2, "waiting probability": erlangC(3, 0.5), "throughput": 3, waitLateName: erlangC(3, 0.5) * math.Exp(-1.5)}},
 		{pool{one(1), 1, 0, 2, 0.4, random, poisson}, figures{"delay": pollaczekKhinchine(0.4, 2), tailName(1): 0.4}},
+		{pool{one(1), 1, 0, 0.5, 0.4, random, poisson}, figures{"delay": pollaczekKhinchine(0.4, 0.5)}},
 		{pool{one(1), 1, 0, 1, 0.6, random, erlang2}, figures{"delay": 1 / (1 - sigma), percentileName(99): math.Log(100) / (1 - sigma)}},
 		{pool{one(1), 3, 3, 4, 1.5, random, poisson}, figures{"loss": erlangB(3, 4.5), "delay": 1, "wait": 0}},
 		{pool{[]sim.Class{{Count: 2, Speed: 1}, {Count: 1, Speed: 2}}, 1, 0, 1, 0.15, random, poisson}, figures{className(0, "delay"): 1 / 0.8, className(1, "utilization"): 0.1}},

@@ -5,16 +5,18 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/combin"
+
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // pool is SQ(d) on a few real servers, small enough to solve by brute force. A
-// state has each server's jobs, then how many of its workers serve a long job,
-// and last the phase of the arrivals. A job is drawn long or short as it starts.
+// state has each server's jobs, then how many of its workers are in the second
+// phase of service, and last the phase of the arrivals.
 type pool struct {
 	classes         []sim.Class
 	workers, buffer int8
-	scv             float64 // of hyperexponential service; 1 is exponential
+	scv             float64 // of service: 1 is exponential, more is hyperexponential, and 0.5 is Erlang
 	load            float64
 	policy          sim.SQ
 	arrivals        sim.MAP // of one or two phases, at any rate
@@ -48,13 +50,34 @@ func (p pool) rate() (rate, scale float64) {
 	return rate, rate * (up + down) / (down*sum(d1[0]) + up*sum(d1[1]))
 }
 
-// branches returns the probabilities of a short and a long job, and their rates at speed 1.
-func (p pool) branches() (share, rate [2]float64) {
-	if p.scv == 1 {
-		return [2]float64{1, 0}, [2]float64{1, 1}
+// service is a law of two phases, at speed 1.
+type service struct {
+	start, finish [2]float64 // the probability of starting in each, and the rate of finishing
+	onward        float64    // the rate from the first to the second
+}
+
+// A hyperexponential job is drawn short or long as it starts, which is not how the bounds see it.
+func (p pool) service() service {
+	switch {
+	case p.scv == 1:
+		return service{start: [2]float64{1, 0}, finish: [2]float64{1, 1}}
+	case p.scv < 1:
+		return service{[2]float64{1, 0}, [2]float64{0, 2}, 2}
 	}
 	short := (1 + math.Sqrt((p.scv-1)/(p.scv+1))) / 2
-	return [2]float64{short, 1 - short}, [2]float64{2 * short, 2 * (1 - short)}
+	return service{start: [2]float64{short, 1 - short}, finish: [2]float64{2 * short, 2 * (1 - short)}}
+}
+
+// states returns about how many states the chain has with that buffer.
+func (p pool) states(buffer int8) float64 {
+	own, states := float64(buffer+1), float64(len(p.arrivals.D0))
+	if p.scv != 1 {
+		own *= float64(p.workers + 1)
+	}
+	for _, c := range p.classes {
+		states *= combin.GeneralizedBinomial(own+float64(c.Count)-1, float64(c.Count))
+	}
+	return states
 }
 
 // routing remembers its outcomes, since only the ranks of the lengths matter.
@@ -81,25 +104,28 @@ func (p pool) routing(n int) func(s state) []float64 {
 func (p pool) chain() smallChain {
 	class := p.class()
 	n, route := len(class), p.routing(len(class))
-	share, rate := p.branches()
+	law := p.service()
 	_, scale := p.rate()
 	return smallChain{moves: func(s state) (moves []move) {
 		// add enters a move, after which server i starts a job if starts is true.
 		add := func(to state, i int, starts bool, rate float64) {
 			if starts {
-				moves = append(moves, move{to: sorted(to, class), rate: rate * share[0]})
+				moves = append(moves, move{to: sorted(to, class), rate: rate * law.start[0]})
 				to[n+i]++
-				rate *= share[1]
+				rate *= law.start[1]
 			}
 			moves = append(moves, move{to: sorted(to, class), rate: rate})
 		}
 		for i, k := range class {
-			for long, busy := range []int8{min(s[i], p.workers) - s[n+i], s[n+i]} {
+			for second, busy := range []int8{min(s[i], p.workers) - s[n+i], s[n+i]} {
 				to := s
 				to[i]--
-				to[n+i] -= int8(long)
-				add(to, i, s[i] > p.workers, float64(busy)*rate[long]*p.classes[k].Speed)
+				to[n+i] -= int8(second)
+				add(to, i, s[i] > p.workers, float64(busy)*law.finish[second]*p.classes[k].Speed)
 			}
+			to := s
+			to[n+i]++
+			add(to, i, false, float64(min(s[i], p.workers)-s[n+i])*law.onward*p.classes[k].Speed)
 		}
 		for j := range p.arrivals.D0 {
 			next := s

@@ -3,17 +3,22 @@ package validate
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
-// poolPercentiles are those of the figures, and poolTail is the longest queue in them.
+// The percentiles, the longest queue and the times that the figures are for.
 var poolPercentiles = []float64{50, 99}
 
-const poolTail = 4
+const (
+	poolTail                       = 4
+	poolDeadline, poolWaitDeadline = 2, 0.5
+	lateName, waitLateName         = "share that stays over 2", "share that waits over 0.5"
+)
 
 // found is what a job finds in the server that it joins.
 type found struct {
-	class      int
-	jobs, long int8
+	class        int
+	jobs, second int8
 }
 
 // solve returns the pool's figures, and the number of its states.
@@ -58,17 +63,15 @@ func (p pool) solve() (figures, int, error) {
 		f[className(k, "utilization")] = busy[k] / float64(c.Count) / float64(p.workers)
 		f[className(k, "delay")] = jobs[k] / served[k]
 	}
-	var tails []func(float64) float64
+	f["jobs at a server"] = sum(jobs) / float64(n)
+	var stays, waits [][]float64
 	for k := range p.classes {
-		tails = append(tails, p.delayTail(k, joins))
+		stay, wait := p.follow(k, joins)
+		stays, waits = append(stays, stay), append(waits, wait)
 	}
+	f[lateName], f[waitLateName] = p.beyond(stays, poolDeadline)/throughput, p.beyond(waits, poolWaitDeadline)/throughput
 	for _, percent := range poolPercentiles {
-		f[percentileName(percent)] = fallsTo(throughput*(1-percent/100), func(t float64) (rate float64) {
-			for _, tail := range tails {
-				rate += tail(t)
-			}
-			return rate
-		})
+		f[percentileName(percent)] = fallsTo(throughput*(1-percent/100), func(t float64) float64 { return p.beyond(stays, t) })
 	}
 	return f, len(e.states), nil
 }
@@ -77,48 +80,61 @@ func tailName(length int) string            { return fmt.Sprintf("share with %d 
 func className(k int, what string) string   { return fmt.Sprintf("class %d, %s", k+1, what) }
 func percentileName(percent float64) string { return fmt.Sprintf("percentile %g", percent) }
 
-// delayTail returns the rate of the jobs of a class that stay longer than a time.
-// It follows one job by uniformisation: it waits for the completions ahead of it,
-// which later jobs cannot affect, and is then served.
-func (p pool) delayTail(class int, joins map[found]float64) func(float64) float64 {
-	share, rate := p.branches()
-	c, width := int(p.workers), int(p.workers)+1
-	fastest := float64(c) * rate[0]
-	// waiting[k·width+long] has k completions to wait for; at k = 0 it starts.
+// stepRate is that of the steps in follow, at speed 1. No state is left faster.
+func (p pool) stepRate() float64 { return 2 * float64(p.workers) }
+
+// follow returns the rate of the jobs of a class that are still there, and that
+// still wait, after each number of steps of a uniformised chain. A job waits for
+// the completions ahead of it, which later jobs cannot affect, and is then served.
+func (p pool) follow(class int, joins map[found]float64) (stay, wait []float64) {
+	law, c, width := p.service(), int(p.workers), int(p.workers)+1
+	// waiting[k·width+second] has k completions to wait for; at k = 0 it starts.
 	waiting := make([]float64, (int(p.buffer)+1)*width)
 	for jobs := range p.buffer {
-		for long := range width {
-			waiting[max(0, int(jobs)-c+1)*width+long] += joins[found{class, jobs, int8(long)}]
+		for second := range width {
+			waiting[max(0, int(jobs)-c+1)*width+second] += joins[found{class, jobs, int8(second)}]
 		}
 	}
 	var serving [2]float64
-	var remaining []float64 // after each number of steps
-	for len(remaining) == 0 || remaining[len(remaining)-1] > 1e-14 {
-		remaining = append(remaining, sum(waiting)+serving[0]+serving[1])
+	for len(stay) == 0 || stay[len(stay)-1] > 1e-14 {
+		stay, wait = append(stay, sum(waiting)+serving[0]+serving[1]), append(wait, sum(waiting[width:]))
 		for b := range serving {
-			serving[b] = (serving[b] + share[b]*sum(waiting[:width])) * (1 - rate[b]/fastest)
+			serving[b] += law.start[b] * sum(waiting[:width])
 		}
+		onward := serving[0] * law.onward / p.stepRate()
+		serving[0] -= serving[0]*law.finish[0]/p.stepRate() + onward
+		serving[1] -= serving[1]*law.finish[1]/p.stepRate() - onward
+		before := slices.Clone(waiting)
 		clear(waiting[:width])
+		move := func(from, to int, rate float64) {
+			if flow := before[from] * rate / p.stepRate(); flow > 0 {
+				waiting[from] -= flow
+				waiting[to] += flow
+			}
+		}
 		for i := width; i < len(waiting); i++ {
-			mass, long := waiting[i], i%width
-			for b, busy := range []int{c - long, long} {
-				if flow := mass * float64(busy) * rate[b] / fastest; flow > 0 {
-					waiting[i] -= flow
-					waiting[i-width-b] += flow * share[0]
-					waiting[i-width-b+1] += flow * share[1]
-				}
+			second := i % width
+			move(i, i+1, float64(c-second)*law.onward)
+			for b, busy := range []int{c - second, second} {
+				move(i, i-width-b, float64(busy)*law.finish[b]*law.start[0])
+				move(i, i-width-b+1, float64(busy)*law.finish[b]*law.start[1])
 			}
 		}
 	}
-	return func(t float64) (tail float64) {
-		mean := t * fastest * p.classes[class].Speed
+	return stay, wait
+}
+
+// beyond turns each class's rates after a number of steps into the total after a time.
+func (p pool) beyond(rates [][]float64, t float64) (total float64) {
+	for k, c := range p.classes {
+		mean := t * p.stepRate() * c.Speed
 		logWeight := -mean
-		for steps, mass := range remaining {
-			tail += mass * math.Exp(logWeight)
+		for steps, rate := range rates[k] {
+			total += rate * math.Exp(logWeight)
 			logWeight += math.Log(mean / float64(steps+1))
 		}
-		return tail
 	}
+	return total
 }
 
 // fallsTo returns the time at which a falling function reaches the level.

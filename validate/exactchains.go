@@ -154,18 +154,22 @@ func balancerChainTasks() []task {
 	}
 }
 
-// poolChainTasks check every figure of a pool that has all the features of a real server.
-func poolChainTasks() []task {
+// poolChainTasks check every figure of pools that have all the features of a real server.
+func poolChainTasks() (tasks []task) {
 	all := pool{
 		classes: []sim.Class{{Count: 2, Speed: 1.5}, {Count: 1, Speed: 0.5}}, workers: 2, buffer: 5, scv: 3, load: 0.85,
 		policy:   sim.SQ{Choices: 2, Replace: true, RandomShare: 0.25},
 		arrivals: sim.MAP{D0: [][]float64{{-6, 0.5}, {0.25, -1.25}}, D1: [][]float64{{5, 0.5}, {0, 1}}},
 	}
-	return []task{{all.String(), "the pool's Markov chain, solved by brute force", func(p *probe) error {
-		want, err := all.truth(0)
-		if err != nil {
-			return err
-		}
-		return p.simulatePool(all.simulation(), 1e6, want)
-	}}}
+	erlang := pool{classes: []sim.Class{{Count: 2, Speed: 0.5}}, workers: 3, buffer: 6, scv: 0.5, load: 0.9, policy: sim.SQ{Choices: 2}, arrivals: poisson}
+	for _, pool := range []pool{all, erlang} {
+		tasks = append(tasks, task{pool.String(), "the pool's Markov chain, solved by brute force", func(p *probe) error {
+			want, err := pool.truth(0)
+			if err != nil {
+				return err
+			}
+			return p.simulatePool(pool.simulation(), 5e5, want)
+		}})
+	}
+	return tasks
 }

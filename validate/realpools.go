@@ -55,14 +55,18 @@ func (p pool) String() string {
 	add(p.workers > 1, fmt.Sprintf(", %d workers", p.workers))
 	add(p.buffer > 0, fmt.Sprintf(", buffer %d", p.buffer))
 	add(p.scv > 1, fmt.Sprintf(", service h2:%g", p.scv))
+	add(p.scv < 1, ", service erlang:2")
 	add(len(p.arrivals.D0) > 1, fmt.Sprintf(", arrivals %v %v", p.arrivals.D0, p.arrivals.D1))
 	return name
 }
 
 func (p pool) simulation() sim.System {
 	sys := sim.System{Servers: len(p.class()), Fleet: &sim.Fleet{Speeds: p.classes}, PoolSize: int(p.workers), Buffer: int(p.buffer), Load: p.load, Policy: p.policy}
-	if p.scv > 1 {
+	switch {
+	case p.scv > 1:
 		sys.Service = sim.Hyperexponential{SCV: p.scv}
+	case p.scv < 1:
+		sys.Service = sim.Erlang{Stages: 2}
 	}
 	if len(p.arrivals.D0) > 1 {
 		sys.Arrivals = p.arrivals
@@ -72,11 +76,14 @@ func (p pool) simulation() sim.System {
 
 // simulatePool checks a simulation against each of the expected figures.
 func (p *probe) simulatePool(sys sim.System, jobs int64, expected map[string]Range) error {
-	r, err := p.simulate(sys, jobs, poolPercentiles...)
+	r, err := p.measure(sys, sim.Settings{Jobs: jobs, Percentiles: poolPercentiles, DelayOver: []float64{poolDeadline}, WaitOver: []float64{poolWaitDeadline}})
 	if err != nil {
 		return err
 	}
-	got := map[string]sim.Estimate{"delay": r.Delay, "wait": r.Wait, "waiting probability": r.WaitProbability, "loss": r.Loss, "throughput": r.Throughput}
+	got := map[string]sim.Estimate{
+		"delay": r.Delay, "wait": r.Wait, "waiting probability": r.WaitProbability, "loss": r.Loss, "throughput": r.Throughput,
+		"jobs at a server": r.QueueLength, lateName: r.DelayOver[0], waitLateName: r.WaitOver[0],
+	}
 	for _, q := range r.Percentiles {
 		got[percentileName(q.P)] = q.Delay
 	}
