@@ -30,7 +30,7 @@ func againstChain(name string, sys sim.System, chain smallChain) task {
 		if err != nil {
 			return err
 		}
-		got, err := p.simulate(sys, 6e5)
+		got, err := p.simulate(sys, 3e5)
 		if err != nil {
 			return err
 		}

@@ -71,7 +71,7 @@ func provenPoolTasks(bool) (tasks []task) {
 	for _, r := range readTable("real_pools.csv") {
 		if r.Int("proxies") == 1 {
 			tasks = append(tasks, task{poolOf(r).String(), otherSimulator, func(p *probe) error {
-				settings := p.refinement(1e-4, 0.02)
+				settings := p.refinement(1e-4, 0.008)
 				settings.Percentiles = []float64{99}
 				return p.provePool(poolOf(r), settings, recorded(r))
 			}})
@@ -86,7 +86,7 @@ func heavyTrafficTasks(bool) (tasks []task) {
 	for _, r := range readTable("heavy_traffic.csv") {
 		sys := systemOf(r)
 		tasks = append(tasks, task{systemName(sys), "3e9 simulated jobs, by a separate program", func(p *probe) error {
-			res, err := p.solve(sys, p.refinement(1e-3, 0.05))
+			res, err := p.solve(sys, p.refinement(1e-3, 0.02))
 			if err == nil {
 				p.compare("delay", within(r.Float("delay"), 3*r.Float("delay_hw")), bracket(res.Delay))
 			}

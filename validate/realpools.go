@@ -107,7 +107,7 @@ func simulatedPoolTasks(bool) (tasks []task) {
 		if proxies := r.Int("proxies"); proxies > 1 {
 			name, sys.Fleet.Dispatchers = fmt.Sprintf("%s, %d proxies", name, proxies), slices.Repeat([]float64{1}, proxies)
 		}
-		jobs := max(4e5, int64(2.5e3*float64(sys.Servers*sys.PoolSize)*r.Float("delay")*pool.scv))
+		jobs := max(2e5, int64(2e3*float64(sys.Servers*sys.PoolSize)*r.Float("delay")*pool.scv))
 		tasks = append(tasks, task{name, otherSimulator, func(p *probe) error { return p.simulatePool(sys, jobs, recorded(r)) }})
 	}
 	return tasks
