@@ -10,10 +10,11 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // provable is what Engine honours.
-var provable = []string{"servers", "service-time", "rho", "arrival-rate", "arrivals", "busiest", "choices", "replace", "balancer", "fraction", "policy"}
+var provable = []string{"servers", "concurrency", "buffer", "speeds", "service", "service-time", "rho", "arrival-rate", "arrivals", "busiest", "choices", "replace", "balancer", "fraction", "policy"}
 
 // Provable reports whether the engine honours some values of p.
 func (p *Param) Provable() bool { return slices.Contains(provable, p.Name) }
@@ -22,7 +23,14 @@ func (p *Param) Provable() bool { return slices.Contains(provable, p.Name) }
 // rounded once. If only the simulator models sc, the error is ErrUnprovable.
 func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 	s := sc.Spec
-	sys := bounds.System{Servers: sc.Servers, Choices: sc.Choices, Load: sc.Load.Float(), Replace: sc.Replace, RandomShare: s.RandomShare()}
+	service, serviceErr := s.provableService()
+	sys := bounds.System{
+		Servers: sc.Servers, Choices: sc.Choices, Load: sc.Load.Float(), Replace: sc.Replace, RandomShare: s.RandomShare(),
+		Concurrency: s.Concurrency, Buffer: s.Buffer, Service: service,
+	}
+	for _, c := range sc.Speeds {
+		sys.Speeds = append(sys.Speeds, bounds.Class{Count: c.Count, Speed: c.Value.Float()})
+	}
 	if s.Arrivals != nil {
 		sys.Arrivals = s.Arrivals.Arrivals
 	}
@@ -33,7 +41,7 @@ func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 	if s.Tail > 0 {
 		settings.TailLength = s.Tail + 1
 	}
-	if err := cmp.Or(sc.checkProvable(), s.checkChains()); err != nil {
+	if err := cmp.Or(sc.checkProvable(), sc.Explain(serviceErr), s.checkChains()); err != nil {
 		return sys, settings, err
 	}
 	if fit, err := sc.Fit(); err != nil {
@@ -41,7 +49,19 @@ func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 	} else if fit != nil {
 		sys.Arrivals = fit.Arrivals
 	}
-	return sys, settings, Explain(sys.Validate())
+	return sys, settings, sc.Explain(sys.Validate())
+}
+
+func (s Spec) provableService() (bounds.Service, error) {
+	switch law := s.Service.(type) {
+	case nil, sim.Exponential:
+		return bounds.Service{}, nil
+	case sim.Hyperexponential:
+		return bounds.H2Service(law.SCV)
+	case sim.Erlang:
+		return bounds.ErlangService(law.Stages)
+	}
+	return bounds.Service{}, s.Bad("service", fmt.Errorf("%w, unlike h2:SCV and erlang:K", ErrUnprovable))
 }
 
 func (sc *Scenario) checkProvable() error {
@@ -67,9 +87,25 @@ func (s Spec) checkChains() error {
 
 // engineFields names the parameter behind each field of bounds.System and bounds.Settings.
 var engineFields = map[string]string{
+	"Concurrency": "concurrency", "Buffer": "buffer", "Speeds": "speeds", "Service": "service",
 	"Servers": "servers", "Choices": "choices", "Load": "rho", "RandomShare": "fraction", "Arrivals": "arrivals",
 	"Tolerance": "tol", "Budget": "budget", "MaxMemory": "max-memory", "Threshold": "threshold",
 	"Solver": "solver", "Percentiles": "percentile", "TailLength": "tail",
+}
+
+// Explain is the function Explain, for an error of solving sc. It also says where
+// the pool overflows, and marks with ErrUnprovable what is beyond the engine.
+func (sc *Scenario) Explain(err error) error {
+	if e, ok := errors.AsType[*bounds.UnstableError](err); ok {
+		return sc.Unstable(e.LoadLimit, e.Servers)
+	}
+	if e, ok := errors.AsType[*bounds.InputError](err); ok && slices.Contains([]string{"Concurrency", "Buffer", "Speeds", "Service"}, e.Field) {
+		return sc.Spec.Bad(engineFields[e.Field], fmt.Errorf("%w unless it is %s", ErrUnprovable, e.Allowed))
+	}
+	if errors.Is(err, bounds.ErrNoBound) {
+		return cli.BadInput(fmt.Errorf("a finite upper bound %w for these arrivals and this load", ErrUnprovable))
+	}
+	return Explain(err)
 }
 
 // Explain rewords a refusal by package bounds in terms of flags, as bad input.

@@ -82,3 +82,9 @@ func (s Spec) WorkersNote(workers int) string {
 	return unless(workers <= runtime.NumCPU() || s.Given("concurrency"),
 		fmt.Sprintf("--workers %d is the number of cores to use, and this machine has %d. For the jobs that a server works on at once, give --concurrency.", workers, runtime.NumCPU()))
 }
+
+// SimulateCommand returns the command line that simulates sc.
+func (sc *Scenario) SimulateCommand() string {
+	also := append([]string{"percentile", "tail"}, sc.PolicyParams()...)
+	return "sqdbounds simulate " + cli.Quote(sc.Spec.Args(also...))
+}

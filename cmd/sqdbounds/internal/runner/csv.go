@@ -24,11 +24,7 @@ type csvRows struct {
 }
 
 func newCSVRows(layout Layout) *csvRows {
-	own := layout.Header()
-	if layout.Simulated {
-		own = append(own, "simulated_mean", "simulated_half_width")
-	}
-	own = append(own, "error", "key")
+	own := append(layout.Header(), "error", "key")
 	header := []string{"row"}
 	for _, name := range layout.Extra {
 		same := func(other string) bool { return strings.EqualFold(name, other) }
@@ -55,9 +51,6 @@ func (c *csvRows) write(w io.Writer, row Row) error {
 	}
 	if row.Record != nil {
 		cells = append(cells, c.layout.Row(row.Record)...)
-	}
-	if s := row.Simulated; s != nil {
-		cells = append(cells, output.Cell(float64(s.Mean)), output.Cell(float64(s.HalfWidth)))
 	}
 	cells = append(cells[:len(c.header)-2], row.failure(), row.Key)
 	if c.order != nil {
@@ -137,7 +130,9 @@ func (c *csvRows) adopt(names []string) error {
 	if names[0] != "row" || !slices.Contains(names, "key") || !slices.Contains(names, "error") || !slices.Contains(names, "status") {
 		return errForeign
 	}
-	standard := record.Columns{}.Header()
+	optional := record.Columns{Percentiles: c.layout.Percentiles, Tail: c.layout.Tail, Extended: true, Simulated: true}.Header()
+	asked := record.Columns{Percentiles: c.layout.Percentiles, Tail: c.layout.Tail}.Header()
+	standard := append(record.Columns{}.Header(), optional[len(asked):]...)
 	for _, name := range c.header {
 		if !slices.Contains(names, name) && !slices.Contains(standard, name) {
 			return fmt.Errorf("it has no column %q, so it was written for other input or other flags", name)

@@ -11,6 +11,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
@@ -126,7 +127,7 @@ func (f *outputFile) resume(rows rowWriter, jobs *cursor, first, last int, done 
 			return fmt.Errorf("its row %d was written for other input or other flags", number)
 		}
 		if row.Extra = job.Extra; row.Record != nil {
-			row.Input.Tolerance = job.Scenario.Spec.Tolerance // CSV has no column for it
+			row.Input = record.NewInput(job.Scenario) // no format reads back all of it
 		}
 		done.add(row)
 		return nil

@@ -4,6 +4,8 @@
 package runner
 
 import (
+	"fmt"
+
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
@@ -29,4 +31,12 @@ func (j Job) key() string {
 		key.Add("extra", cell.Text)
 	}
 	return key.String()
+}
+
+// Variant returns what a simulation adds to a job's key, or "" if all is at its default.
+func Variant(spec param.Spec, always bool) string {
+	if !always && spec.Jobs == 0 && spec.Seed() == 1 {
+		return ""
+	}
+	return fmt.Sprintf("simulate jobs=%d seed=%d", spec.Jobs, spec.Seed())
 }

@@ -59,7 +59,10 @@ func (o *Options) LimitMemory(spec param.Spec) (restore func()) {
 }
 
 // Check fills in the defaults and refuses flags that conflict.
-func (o *Options) Check(cmd *cobra.Command) error {
+func (o *Options) Check(cmd *cobra.Command, spec param.Spec) error {
+	if note := spec.WorkersNote(o.workers); note != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), "sqdbounds: note:", note)
+	}
 	if o.Output == "-" {
 		o.Output = ""
 	}

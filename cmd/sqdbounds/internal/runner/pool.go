@@ -126,8 +126,11 @@ func (p *Plan) solveChain(ctx context.Context, t task, first, workers int) {
 		err := job.Err
 		if err == nil {
 			err = cli.Guard(func() (err error) {
-				if row.Record, err = record.Solve(ctx, job.Scenario, func(s *bounds.Settings) { s.WarmStart, s.MaxMemory = warm, job.Scenario.Spec.Memory(workers) }); err == nil && wanted && p.Simulate != nil {
-					p.Simulate(ctx, job, &row)
+				adjust := func(s *bounds.Settings) { s.WarmStart, s.MaxMemory = warm, job.Scenario.Spec.Memory(workers) }
+				if wanted {
+					row.Record, err = record.Answer(ctx, job.Scenario, adjust, p.Simulate)
+				} else {
+					_, err = record.Solve(ctx, job.Scenario, adjust) // for its warm start
 				}
 				return err
 			})

@@ -14,17 +14,9 @@ type Row struct {
 	Number int   `json:"row"`
 	Extra  Extra `json:"extra,omitempty"`
 	*record.Record
-	Simulated *Simulated `json:"simulated,omitempty"`
-	Error     string     `json:"error,omitempty"`
-	Line      int        `json:"line,omitempty"` // of a failed row
-	Key       string     `json:"key"`
-}
-
-// Simulated is an estimate of the mean delay, with a 95 % confidence interval.
-type Simulated struct {
-	Mean      output.Number `json:"mean"`
-	HalfWidth output.Number `json:"half_width"`
-	Jobs      int64         `json:"jobs"`
+	Error string `json:"error,omitempty"`
+	Line  int    `json:"line,omitempty"` // of a failed row
+	Key   string `json:"key"`
 }
 
 // Cell is a value of the input that passes through to the output.

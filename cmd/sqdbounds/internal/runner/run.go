@@ -2,7 +2,6 @@ package runner
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 
@@ -23,8 +22,8 @@ type Plan struct {
 	// Source is what messages call the input, if there is one.
 	Source string
 	Layout Layout
-	// Simulate, if not nil, adds an estimate to each row that has a Record.
-	Simulate func(context.Context, Job, *Row)
+	// Simulate adds an estimate to the rows that are proven too.
+	Simulate bool
 	// Draw makes the figure for --plot from the rows that did not fail.
 	Draw func([]Row) figure.Figure
 }
@@ -56,7 +55,7 @@ func (o *Options) Run(cmd *cobra.Command, plan Plan) error {
 	first, last := o.shard.span(plan.Total)
 	done := tally{keep: o.Plot != ""}
 	jobs := &cursor{next: plan.Next}
-	rows := newRowWriter(o.Format, plan.Layout)
+	rows := newRowWriter(o.Format, plan.Layout, plan.Simulate)
 	out := cmd.OutOrStdout()
 	var file *outputFile
 	if o.Output != "" {

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -45,12 +46,20 @@ type textRows struct {
 	unshown int
 }
 
-func newTextRows(l Layout) *textRows {
+func newTextRows(l Layout, simulate bool) *textRows {
 	t := new(textRows)
 	add := func(shown bool, name string, width int, cell func(Row) string) {
 		if shown {
 			t.columns = append(t.columns, textColumn{name, width, cell})
 		}
+	}
+	proven := func(shown bool, name string, width int, cell func(*record.Bounds) string) {
+		add(shown, name, width, func(r Row) string {
+			if r.Bounds == nil {
+				return ""
+			}
+			return cell(r.Bounds)
+		})
 	}
 	add(true, "row", 3, func(r Row) string { return strconv.Itoa(r.Number) })
 	for _, name := range l.Extra {
@@ -58,46 +67,69 @@ func newTextRows(l Layout) *textRows {
 	}
 	t.leading = len(t.columns)
 
-	brief := func(shown bool, name string, width int) {
-		i := slices.Index(record.BriefHeader(), name)
-		add(shown, name, width, func(r Row) string { return r.Brief()[i] })
+	rhoWidth := 5
+	if l.Given["arrival-rate"] {
+		rhoWidth = 8 // a computed load has more digits
 	}
-	brief(true, "N", 4)
-	brief(true, "d", 2)
-	brief(l.Given["threshold"], "T", 2)
-	brief(!l.Given["arrival-rate"], "rho", 5)
-	brief(l.Given["arrival-rate"], "rho", 8) // a computed load has more digits
+	add(true, "N", 4, func(r Row) string { return strconv.Itoa(r.Input.N) })
+	add(true, "d", 2, func(r Row) string { return strings.TrimPrefix(strconv.Itoa(r.Input.D), "0") })
+	proven(l.Given["threshold"], "T", 2, func(b *record.Bounds) string {
+		if b.Threshold == nil {
+			return ""
+		}
+		return strconv.Itoa(b.Threshold.T)
+	})
+	add(true, "rho", rhoWidth, func(r Row) string {
+		if r.Input.Rho == 0 {
+			return ""
+		}
+		return record.ShortLoad(r.Input.Rho)
+	})
 	add(l.Given["replace"] || l.Given["balancer"], "replace", 0, func(r Row) string { return strconv.FormatBool(r.Input.Replace) })
 	add(l.Given["fraction"], "fraction", 0, func(r Row) string { return output.Short(r.Input.Fraction, 6) })
 	add(l.Given["arrivals"], "arrivals", 10, func(r Row) string { return shorten(r.Input.Arrivals) })
-	add(true, "lower", maxDigits+1, func(r Row) string { return ends(r.Delay.Interval)[0] })
-	add(true, "upper", maxDigits+1, func(r Row) string { return ends(r.Delay.Interval)[1] })
+	proven(true, "lower", maxDigits+1, func(b *record.Bounds) string { return ends(b.Delay.Interval)[0] })
+	proven(true, "upper", maxDigits+1, func(b *record.Bounds) string { return ends(b.Delay.Interval)[1] })
 	add(l.Given["service-time"], "unit", 0, func(r Row) string { return r.Input.Unit })
-	brief(true, "gap", 8)
+	proven(true, "gap", 8, func(b *record.Bounds) string { return output.Gap(float64(b.Delay.Gap)) })
 	for _, p := range l.Percentiles {
-		add(true, "p"+output.Cell(p), 20, func(r Row) string {
-			if i := slices.IndexFunc(r.Percentiles, func(q record.Percentile) bool { return q.P == p }); i >= 0 {
-				return strings.Join(ends(r.Percentiles[i].Interval), " to ")
-			}
-			return "-"
-		})
+		proven(true, "p"+output.Cell(p), 20, func(b *record.Bounds) string { return span(b.Percentile(p)) })
 	}
-	add(l.Tail > 0, "P(wait)", 22, func(r Row) string {
-		if r.WaitProbability == nil {
-			return "-"
-		}
-		return strings.Join(ends(*r.WaitProbability), " to ")
-	})
-	add(l.Given["threshold"], "lower chain", 0, func(r Row) string { return chainCell(r.Threshold, false) })
-	add(l.Given["threshold"], "upper chain", 0, func(r Row) string { return chainCell(r.Threshold, true) })
-	brief(true, "asymptotic", 0)
-	add(l.Simulated, "simulated", 0, func(r Row) string {
+	proven(l.Given["buffer"], "loss", 22, func(b *record.Bounds) string { return span(&b.Loss) })
+	proven(l.Tail > 0, "P(wait)", 22, func(b *record.Bounds) string { return span(b.WaitProbability) })
+	proven(l.Given["threshold"], "lower chain", 0, func(b *record.Bounds) string { return chainCell(b.Threshold, false) })
+	proven(l.Given["threshold"], "upper chain", 0, func(b *record.Bounds) string { return chainCell(b.Threshold, true) })
+	add(true, "asymptotic", 0, func(r Row) string { return output.Near(float64(r.Asymptotic), 5) })
+	add(simulate, "simulated", 0, func(r Row) string {
 		if r.Simulated == nil {
-			return "-"
+			return ""
 		}
-		return output.Near(float64(r.Simulated.Mean), 5) + " ± " + output.Up(float64(r.Simulated.HalfWidth), 2)
+		return r.Simulated.String()
 	})
 	return t
+}
+
+func span(i *record.Interval) string {
+	if i == nil {
+		return ""
+	}
+	return strings.Join(ends(*i), " to ")
+}
+
+// estimates stands after a row that has no finite bracket.
+func estimates(r Row) string {
+	s := r.Simulated
+	text := "simulated: mean " + s.String()
+	for _, p := range s.Percentiles {
+		text += fmt.Sprintf(", p%s %v", output.Cell(p.P), p.Estimate)
+	}
+	if s.Loss.Mean > 0 {
+		text += ", loss " + s.Loss.String()
+	}
+	if s.Tail != nil {
+		text += ", P(wait) " + s.WaitProbability.String()
+	}
+	return text
 }
 
 // ends returns the two ends of a bracket, rounded outwards.
@@ -111,7 +143,7 @@ func chainCell(t *record.Threshold, upper bool) string {
 	const digits = 6
 	switch {
 	case t == nil:
-		return "-"
+		return ""
 	case !upper:
 		return output.Down(float64(t.Lower), digits)
 	case !t.Upper.Finite():
@@ -157,10 +189,10 @@ func (t *textRows) begin(w io.Writer) error {
 }
 
 func (t *textRows) write(w io.Writer, row Row) error {
-	cell := func(c textColumn) string { return c.cell(row) }
 	if row.Record == nil {
-		return t.line(w, t.leading, cell, "failed")
+		return t.line(w, t.leading, func(c textColumn) string { return c.cell(row) }, "failed")
 	}
+	cell := func(c textColumn) string { return cmp.Or(c.cell(row), "-") }
 	for _, text := range row.Warnings {
 		switch i := slices.IndexFunc(t.notes, func(n note) bool { return n.text == text }); {
 		case i >= 0:
@@ -174,6 +206,11 @@ func (t *textRows) write(w io.Writer, row Row) error {
 	remark := ""
 	if row.Missed() || row.Status == bounds.Stopped.String() {
 		remark = "(" + row.Status + ")"
+	}
+	if row.Basis == record.BasisSimulated {
+		remark = estimates(row) + " " + remark
+	} else if row.Replay != nil {
+		remark = fmt.Sprintf("replay: mean %v %s", row.Replay.Delay, remark)
 	}
 	return t.line(w, len(t.columns), cell, remark)
 }

@@ -2,6 +2,7 @@ package runner
 
 import (
 	"io"
+	"slices"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
@@ -16,8 +17,7 @@ type Layout struct {
 	Extra  []string
 	Widths map[string]int
 	// Given holds the long names of the flags that any row has a value for.
-	Given     map[string]bool
-	Simulated bool
+	Given map[string]bool
 }
 
 // NewLayout returns the layout for rows that take all their values from flags.
@@ -29,6 +29,12 @@ func NewLayout(spec param.Spec) Layout {
 	return l
 }
 
+// MaySimulate reports whether a row may go beyond identical exponential servers
+// with Poisson arrivals under SQ(d), which always get a bracket.
+func (l Layout) MaySimulate() bool {
+	return slices.ContainsFunc(param.Table, func(p *param.Param) bool { return l.Given[p.Name] && (p.Echoed() || p.Name == "arrivals") })
+}
+
 // rowWriter writes one format. Each row is written as soon as it is known.
 type rowWriter interface {
 	begin(w io.Writer) error
@@ -36,12 +42,14 @@ type rowWriter interface {
 	end(w io.Writer) error
 }
 
-func newRowWriter(format string, layout Layout) rowWriter {
+func newRowWriter(format string, layout Layout, simulate bool) rowWriter {
+	layout.Extended = layout.MaySimulate()
+	layout.Simulated = layout.Extended || simulate
 	switch format {
 	case output.JSON:
 		return jsonRows{}
 	case output.CSV:
 		return newCSVRows(layout)
 	}
-	return newTextRows(layout)
+	return newTextRows(layout, simulate)
 }

@@ -79,6 +79,9 @@ func resembles(name string, given map[string]bool) string {
 	if newColumn(name).flag != "" {
 		return ""
 	}
+	if slices.Contains([]string{"workers", "threads"}, strings.ToLower(name)) && !given["concurrency"] {
+		return "concurrency"
+	}
 	if parts := qualified().FindStringSubmatch(name); parts != nil {
 		if p := lookup(parts[1]); p != nil && p.Name != "service" && slices.Contains(flags, p.Name) {
 			return p.Name

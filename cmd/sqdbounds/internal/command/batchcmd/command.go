@@ -21,7 +21,8 @@ const long = `Prove the delay of every scenario in a CSV or JSON Lines file.
 Without a file, or with "-", it reads standard input. Columns are named as the
 flags (N, d, rho, T, service-time, ...), and a flag is the default for rows that
 leave it out. Other columns pass through. Rows are solved on all cores and come
-out in order. A bad row is reported, and the others still run.
+out in order. A row that cannot be proven is simulated, and says so. A bad row is
+reported, and the others still run.
 
 Exit status: 0 all rows answered, 1 a row failed, 2 bad input, 3 --tol not reached.`
 
@@ -57,7 +58,7 @@ func New() *cobra.Command {
 		RunE: o.run,
 	}
 	o.defaults.AddSystemFlags(cmd)
-	o.defaults.AddFlags(cmd, param.Names(param.Results, param.Effort, param.Chains)...)
+	o.defaults.AddFlags(cmd, param.Names(param.Results, param.Effort, param.Chains, param.Simulating)...)
 	cmd.Flags().StringVar(&o.encoding, "encoding", "", "code `page` of a file that is not Unicode, as windows-1252")
 	value.Flag{Name: "decimal", Usage: "decimal `mark` of the file: point or comma (default: as its numbers show)"}.Choice(cmd, &o.decimal, "point", "comma")
 	cli.Group(cmd, "Input", "encoding", "decimal")
@@ -66,7 +67,7 @@ func New() *cobra.Command {
 }
 
 func (o *options) run(cmd *cobra.Command, args []string) error {
-	if err := o.Check(cmd); err != nil {
+	if err := o.Check(cmd, o.defaults); err != nil {
 		return err
 	}
 	in, name := cmd.InOrStdin(), "standard input"

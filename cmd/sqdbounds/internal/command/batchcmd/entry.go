@@ -62,7 +62,7 @@ func spoiled(err error) (entry, error) {
 
 // job lays the row over the defaults that the flags give.
 func (e entry) job(number int, defaults param.Spec) runner.Job {
-	job := runner.Job{Number: number, Line: e.line, Extra: e.extra, Err: e.err}
+	job := runner.Job{Number: number, Line: e.line, Extra: e.extra, Err: e.err, Variant: runner.Variant(defaults, false)}
 	if job.Err == nil {
 		job.Scenario, job.Err = e.scenario(defaults)
 	}

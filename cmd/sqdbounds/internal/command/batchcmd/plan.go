@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/rivo/uniseg"
@@ -20,6 +21,9 @@ import (
 // maxColumns limits the columns of the input, and the keys of all its objects together.
 const maxColumns = 1000
 
+// widening are the parameters whose values decide the columns of a table.
+var widening = []string{"percentile", "tail", "speeds"}
+
 // plan reads a file once through before any row is solved, to count the rows,
 // find the columns and refuse it early. A pipe streams unless it needs that too.
 func (o *options) plan(cmd *cobra.Command, in *input) (runner.Plan, error) {
@@ -28,20 +32,23 @@ func (o *options) plan(cmd *cobra.Command, in *input) (runner.Plan, error) {
 	if err != nil {
 		return plan, err
 	}
-	header := rows.header()
+	header, named := rows.header(), maps.Clone(plan.Layout.Given)
 	for _, column := range header {
-		if plan.Layout.Given[column.flag] = true; column.passes {
+		if named[column.flag] = true; column.passes {
 			plan.Layout.Extra = append(plan.Layout.Extra, column.name)
+		} else {
+			plan.Layout.Given[column.flag] = true
 		}
 	}
 	if header != nil {
-		if err := checkComplete(in.name, plan.Layout.Given); err != nil {
+		if err := checkComplete(in.name, named); err != nil {
 			return plan, err
 		}
 	}
-	columnsVary := header == nil || slices.ContainsFunc(header, func(c column) bool { return c.flag == "percentile" || c.flag == "tail" })
+	columnsVary := header == nil || slices.ContainsFunc(header, func(c column) bool { return slices.Contains(widening, c.flag) })
 	if in.isPipe() && !o.Sharded() && o.Plot == "" && (o.Format == output.JSON || !columnsVary) {
 		in.stream()
+		plan.Layout.Given = named
 	} else {
 		if err := in.keep(); err != nil {
 			return plan, err
@@ -57,8 +64,11 @@ func (o *options) plan(cmd *cobra.Command, in *input) (runner.Plan, error) {
 			return plan, err
 		}
 	}
+	for name, given := range plan.Layout.Given {
+		named[name] = named[name] || given
+	}
 	for _, name := range plan.Layout.Extra {
-		if flag := resembles(name, plan.Layout.Given); flag != "" {
+		if flag := resembles(name, named); flag != "" {
 			fmt.Fprintf(cmd.ErrOrStderr(), "sqdbounds: note: the column %s only passes through; to set --%s, name it so\n", textin.Quote(name), flag)
 		}
 	}
@@ -86,7 +96,7 @@ func noScenarios(name string) error { return fmt.Errorf("%s holds no scenarios",
 
 func checkComplete(name string, given map[string]bool) error {
 	switch {
-	case !given["servers"]:
+	case !given["servers"] && !given["speeds"] && !given["weights"]:
 		return fmt.Errorf("%s has no column N; add one, or give -N for all rows", name)
 	case !given["rho"] && !given["arrival-rate"] && !given["population"] && !given["arrivals"]: // a trace has a rate of its own
 		return fmt.Errorf("%s has no column rho or arrival-rate; add one, or give --rho for all rows", name)
@@ -116,8 +126,8 @@ func (o *options) survey(ctx context.Context, rows rowReader, plan *runner.Plan)
 			layout.Given[s.flag] = true
 			// A bad value adds no column; its row reports it.
 			spec := o.defaults
-			if (s.flag == "percentile" || s.flag == "tail") && o.Format != output.JSON && spec.Set(s.flag, s.text) == nil {
-				layout.Tail = max(layout.Tail, spec.Tail)
+			if slices.Contains(widening, s.flag) && o.Format != output.JSON && spec.Set(s.flag, s.text) == nil {
+				layout.Tail, layout.Classes = max(layout.Tail, spec.Tail), max(layout.Classes, len(spec.Speeds))
 				for _, p := range spec.Percentiles {
 					if !slices.Contains(layout.Percentiles, p) {
 						layout.Percentiles = append(layout.Percentiles, p)

@@ -16,9 +16,10 @@ import (
 
 const long = `Prove an interval that holds the delay of power-of-d load balancing.
 
-Each job samples d of N servers and joins the shortest of their queues. Service
-is exponential and first come, first served. Delay is the time in the system,
-service included, in mean service times unless --service-time gives a unit.
+Each job samples d of N servers and joins the one with the fewest jobs. Delay is
+the time in the system, service included, in mean service times unless
+--service-time gives a unit. For a system that it cannot prove, it gives the
+simulate command.
 
 One dash works before any flag: -rho is --rho. Ctrl-C prints the best bounds so
 far. Exit status: 0 an answer, 1 a failure, 2 bad input, 3 --tol not reached.`
@@ -29,6 +30,9 @@ const examples = `  # Six servers, two choices, 90% load
   # Eight backends behind Envoy, with percentiles in milliseconds
   sqdbounds -N 8 --balancer envoy --arrival-rate 320/s --service-time 20ms \
       --percentile 50,99
+
+  # Fast and slow servers, each with two workers and room for six jobs
+  sqdbounds --speeds 2x1,2x0.5 --concurrency 2 --buffer 6 -rho 0.8
 
   # Six digits, as JSON
   sqdbounds -N 6 -rho 0.9 --tol 1e-6 --format json
@@ -80,21 +84,21 @@ func (o *options) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	if _, _, err := sc.Engine(); errors.Is(err, param.ErrUnprovable) {
-		return offerSimulation(sc, err)
-	}
 	defer o.spec.LimitMemory(1)()
 	if cmd.Flags().Changed("export") {
 		if err := export(o.export, sc); err != nil {
-			return err
+			return offerSimulation(sc, err)
 		}
 	}
 	rec, err := solve(cmd, sc)
 	if err != nil {
-		return err
+		return offerSimulation(sc, err)
 	}
 	if err := o.write(cmd.OutOrStdout(), rec); err != nil {
 		return err
+	}
+	if !rec.Bounded() {
+		return offerSimulation(sc, fmt.Errorf("a finite upper bound %w here (%s)", param.ErrUnprovable, rec.Status))
 	}
 	if rec.Missed() {
 		return cli.Exit(cli.StatusTolerance, fmt.Errorf("--tol %v was not reached: the gap is %s (%s)",
@@ -109,17 +113,20 @@ func (o *options) write(w io.Writer, rec *record.Record) error {
 		return output.Document(w).Encode(rec)
 	case output.CSV:
 		columns := record.NewColumns(o.spec)
+		columns.Classes = len(rec.Classes)
 		return output.WriteCSV(w, columns.Header(), columns.Row(rec))
 	}
 	return rec.WriteText(w)
 }
 
-// offerSimulation adds to a refusal the command that simulates the same system,
-// or returns the simulator's own reason for refusing it.
+// offerSimulation adds to ErrUnprovable the command that simulates the same system,
+// or returns the simulator's own reason for refusing it. Other errors stay as they are.
 func offerSimulation(sc *param.Scenario, refusal error) error {
+	if !errors.Is(refusal, param.ErrUnprovable) {
+		return refusal
+	}
 	if _, err := sc.Simulation(); err != nil {
 		return err
 	}
-	also := append([]string{"percentile", "tail"}, sc.PolicyParams()...)
-	return cli.BadInput(fmt.Errorf("%w; for an estimate, run: sqdbounds simulate %s", refusal, cli.Quote(sc.Spec.Args(also...))))
+	return cli.BadInput(fmt.Errorf("%w; for an estimate, run: %s", refusal, sc.SimulateCommand()))
 }

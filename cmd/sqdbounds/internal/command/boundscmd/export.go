@@ -33,7 +33,7 @@ func export(dir string, sc *param.Scenario) error {
 	}
 	lower, upper, err := bounds.ThresholdChains(sys, settings.Threshold, settings.MaxMemory)
 	if err != nil {
-		return param.Explain(err)
+		return sc.Explain(err)
 	}
 	files := append(chainFiles(filepath.Join(dir, "lower"), lower), chainFiles(filepath.Join(dir, "upper"), upper)...)
 	if err := atomicfile.Save(files...); err != nil {

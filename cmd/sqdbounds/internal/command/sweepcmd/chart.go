@@ -107,7 +107,7 @@ func (c *chart) chooseAxis() error {
 		return fmt.Errorf("--plot needs at least two values of %s to plot against", variables[c.against].symbol)
 	case c.overlay != none && len(c.values[c.overlay]) > maxOverlaid:
 		return fmt.Errorf("--overlay draws at most %d values, and %s has %d", maxOverlaid, variables[c.overlay].symbol, len(c.values[c.overlay]))
-	case c.yMax > 0 && c.yMax <= c.grid.spec.Scale():
+	case c.yMax > 0 && c.yMax <= c.grid.spec.Scale() && c.grid.spec.Speeds == nil:
 		return fmt.Errorf("--y-max %v: must be above %v, the service time", c.yMax, c.grid.spec.Scale())
 	}
 	if c.autoLogX() && c.against != load {

@@ -17,6 +17,7 @@ const long = `Prove the delay over lists and ranges of N, d, T and the load, and
 A list is values and ranges with commas between: 3,6,10 or 2:8 or 0.1:0.9:0.1,
 or 2:64:x2 to multiply. "-d N" is join-the-shortest-queue. Every combination is
 solved, on all cores, and comes out in order, with the load changing fastest.
+A system that cannot be proven is simulated, and says so.
 
 Exit status: 0 all rows answered, 1 a row failed, 2 bad input, 3 --tol not reached.`
 
@@ -71,25 +72,20 @@ func New() *cobra.Command {
 }
 
 func (o *options) run(cmd *cobra.Command) error {
-	if err := o.Check(cmd); err != nil {
+	if err := o.Check(cmd, o.spec); err != nil {
 		return err
 	}
 	g, err := newGrid(o.spec, o.lists, o.paired)
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	plan := runner.Plan{Total: g.size(), Layout: runner.NewLayout(o.spec)}
+	plan := runner.Plan{Total: g.size(), Layout: runner.NewLayout(o.spec), Simulate: o.simulate}
 	plan.Layout.Given["threshold"] = o.lists[threshold] != nil
-	variant := ""
-	if err := needs(cmd, "simulate", o.simulate, "jobs", "seed"); err != nil {
+	if err := needs(cmd, "simulate", o.simulate || plan.Layout.MaySimulate(), "jobs", "seed"); err != nil {
 		return err
 	}
 	if err := needs(cmd, "plot", o.Plot != "", "against", "overlay", "log-x", "log-y", "y-max"); err != nil {
 		return err
-	}
-	if o.simulate {
-		plan.Simulate, plan.Layout.Simulated = simulate, true
-		variant = fmt.Sprintf("simulate jobs=%d seed=%d", o.spec.Jobs, o.spec.Seed())
 	}
 	if o.Plot != "" {
 		chart, err := newChart(g, o.plot)
@@ -102,12 +98,11 @@ func (o *options) run(cmd *cobra.Command) error {
 	if o.cold || o.spec.NoRefine {
 		chainLength = 1
 	}
-	plan.Next = g.chains(chainLength, variant)
-	if g.overloaded > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "sqdbounds: note: pools too small for --arrival-rate are left out (%d)\n", g.overloaded)
-	}
-	if g.tooFew > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "sqdbounds: note: combinations with d above N are left out (%d); --replace allows them\n", g.tooFew)
+	plan.Next = g.chains(chainLength, runner.Variant(o.spec, o.simulate))
+	for i, omission := range omissions {
+		if g.omitted[i] > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "sqdbounds: note: "+omission.note+"\n", g.omitted[i])
+		}
 	}
 	defer o.LimitMemory(o.spec)()
 	return o.Run(cmd, plan)

@@ -54,20 +54,26 @@ func (c *chart) x(row runner.Row) float64 {
 // title says what all the points have in common.
 func (c *chart) title(row runner.Row) string {
 	in, common := row.Input, c.grid.at(row.Number)
-	if common[choices] == 0 {
-		common[choices] = 2
+	heading, sampling := "Delay: ", ""
+	if in.Text("policy") == "" && in.D > 0 {
+		common[choices] = cmp.Or(common[choices], 2)
+		heading, sampling = "Power-of-d delay: ", "sampling "+param.Sampling(in.Replace)
 	}
-	parts := []string{c.describe(common, false), "sampling " + param.Sampling(in.Replace)}
 	if in.Fraction < 1 {
-		parts[1] += fmt.Sprintf(" for %s%% of jobs", output.Short(100*in.Fraction, 6))
+		sampling += fmt.Sprintf(" for %s%% of jobs", output.Short(100*in.Fraction, 6))
 	}
+	in.Used = slices.Clone(in.Used)
+	for i, s := range in.Used {
+		in.Used[i].Text = c.grid.spec.Text(s.Name) // shares stay shares
+	}
+	parts := []string{c.describe(common, false), sampling, in.Details()}
 	if !in.IsPoisson() {
 		parts = append(parts, "arrivals "+in.Arrivals)
 	}
-	if common[load] == 0 {
+	if c.grid.spec.HasRate() {
 		parts = append(parts, output.Short(in.ArrivalRate, 6)+" jobs/s")
 	}
-	return "Power-of-d delay: " + strings.TrimPrefix(strings.Join(parts, ", "), ", ")
+	return heading + strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }
 
 // yAxis leaves out upper ends that soar far above every lower end, and so would
@@ -83,6 +89,15 @@ func (c *chart) yAxis(rows []runner.Row) figure.Axis {
 	}
 	var lower, upper, chain float64
 	for _, r := range rows {
+		if s := r.Simulated; s != nil && (s.Mean + s.HalfWidth).Finite() {
+			lower = max(lower, float64(s.Mean+s.HalfWidth))
+			for _, p := range s.Percentiles {
+				lower = max(lower, float64(p.Mean))
+			}
+		}
+		if r.Bounds == nil {
+			continue
+		}
 		lower, upper = max(lower, float64(r.Delay.Lower)), max(upper, float64(r.Delay.Upper))
 		for _, p := range r.Percentiles {
 			lower, upper = max(lower, float64(p.Lower)), max(upper, float64(p.Upper))
@@ -90,16 +105,13 @@ func (c *chart) yAxis(rows []runner.Row) figure.Axis {
 		if r.Threshold != nil {
 			chain = max(chain, float64(r.Threshold.Upper))
 		}
-		if s := r.Simulated; s != nil && (s.Mean + s.HalfWidth).Finite() {
-			lower = max(lower, float64(s.Mean+s.HalfWidth))
-		}
 	}
 	reach := 2.5
 	if c.logY {
 		reach = 20
 	}
 	top := max(lower, min(upper, reach*lower), min(chain, reach/2*lower))
-	axis.Max = top + 0.05*(top-spec.Scale())
+	axis.Max = top + 0.05*math.Abs(top-spec.Scale())
 	return axis
 }
 
@@ -113,15 +125,21 @@ func (c *chart) shareYAxis(panels []figure.Panel) {
 	for _, p := range panels {
 		top = max(top, p.Y.Max)
 	}
-	// No mean is below one service time. Low percentiles are.
+	// Only low percentiles and fast servers go below one service time.
 	bottom := c.grid.spec.Scale()
+	reach := func(values []float64) {
+		for _, y := range values {
+			if y < bottom && y > 0 {
+				bottom = y
+			}
+		}
+	}
 	for _, p := range panels {
 		for _, band := range p.Bands {
-			for _, y := range band.Lower {
-				if y < bottom && y > 0 {
-					bottom = y
-				}
-			}
+			reach(band.Lower)
+		}
+		for _, points := range p.Points {
+			reach(points.Y)
 		}
 	}
 	for i := range panels {
@@ -150,13 +168,32 @@ func (c *chart) addSeries(panel *figure.Panel, rows []runner.Row, name string) {
 	}
 	missing := output.Number(math.NaN())
 	x := column(func(r runner.Row) output.Number { return output.Number(c.x(r)) })
-	band := func(text string, get func(runner.Row) *record.Interval) {
-		b := figure.Band{Label: label(text), Like: name, X: x}
+	band := func(text string, get func(*record.Bounds) *record.Interval) {
+		b, drawn := figure.Band{Label: label(text), Like: name, X: x}, false
 		for _, row := range rows {
-			bracket := cmp.Or(get(row), &record.Interval{Lower: missing, Upper: missing})
+			bracket := &record.Interval{Lower: missing, Upper: missing}
+			if row.Bounds != nil && get(row.Bounds) != nil {
+				bracket, drawn = get(row.Bounds), true
+			}
 			b.Lower, b.Upper = append(b.Lower, float64(bracket.Lower)), append(b.Upper, float64(bracket.Upper))
 		}
-		panel.Bands = append(panel.Bands, b)
+		if drawn {
+			panel.Bands = append(panel.Bands, b)
+		}
+	}
+	points := func(text string, get func(*record.Simulated) *record.Estimate) {
+		p := figure.Points{Label: text}
+		if !slices.ContainsFunc(rows, func(r runner.Row) bool { return r.Bounds != nil }) {
+			p.Label, p.Like = label(text), name // no band tells the series apart
+		}
+		for i, row := range rows {
+			if s := row.Simulated; s != nil && get(s) != nil {
+				p.X, p.Y, p.Error = append(p.X, x[i]), append(p.Y, float64(get(s).Mean)), append(p.Error, float64(get(s).HalfWidth))
+			}
+		}
+		if p.X != nil {
+			panel.Points = append(panel.Points, p)
+		}
 	}
 	curve := func(text, like string, y []float64) {
 		if slices.ContainsFunc(y, func(y float64) bool { return output.Number(y).Finite() }) {
@@ -164,25 +201,22 @@ func (c *chart) addSeries(panel *figure.Panel, rows []runner.Row, name string) {
 		}
 	}
 
-	if percentiles := c.grid.spec.Percentiles; len(percentiles) == 0 {
-		band("Proven bracket", func(r runner.Row) *record.Interval { return &r.Delay.Interval })
-	} else {
-		band("Mean, proven", func(r runner.Row) *record.Interval { return &r.Delay.Interval })
-		for i, p := range percentiles {
-			band("Percentile "+output.Cell(p)+", proven", func(r runner.Row) *record.Interval {
-				if i >= len(r.Percentiles) {
-					return nil
-				}
-				return &r.Percentiles[i].Interval
-			})
-		}
+	mean := "Proven bracket"
+	if c.grid.spec.Percentiles != nil {
+		mean = "Mean, proven"
+	}
+	band(mean, func(b *record.Bounds) *record.Interval { return &b.Delay.Interval })
+	points("Simulated, 95% interval", func(s *record.Simulated) *record.Estimate { return &s.Estimate })
+	for _, p := range c.grid.spec.Percentiles {
+		band("Percentile "+output.Cell(p)+", proven", func(b *record.Bounds) *record.Interval { return b.Percentile(p) })
+		points("Percentile "+output.Cell(p)+", simulated", func(s *record.Simulated) *record.Estimate { return s.Percentile(p) })
 	}
 	if c.values[threshold][0] != 0 {
-		band("Chains at threshold T", func(r runner.Row) *record.Interval {
-			if r.Threshold == nil {
+		band("Chains at threshold T", func(b *record.Bounds) *record.Interval {
+			if b.Threshold == nil {
 				return nil
 			}
-			return &r.Threshold.Interval
+			return &b.Threshold.Interval
 		})
 		panel.Marks = append(panel.Marks, c.instability(rows, name)...)
 	}
@@ -208,17 +242,6 @@ func (c *chart) addSeries(panel *figure.Panel, rows []runner.Row, name string) {
 			return r.Refined.Estimate
 		}))
 	}
-
-	points := figure.Points{Label: "Simulated, 95% interval"}
-	for i, row := range rows {
-		if s := row.Simulated; s != nil {
-			points.X, points.Y = append(points.X, x[i]), append(points.Y, float64(s.Mean))
-			points.Error = append(points.Error, float64(s.HalfWidth))
-		}
-	}
-	if points.X != nil {
-		panel.Points = append(panel.Points, points)
-	}
 }
 
 // instability marks where the upper chain turns unstable: at its load limit, or
@@ -227,15 +250,22 @@ func (c *chart) instability(rows []runner.Row, name string) []figure.Mark {
 	const label = "Upper chain turns unstable"
 	var marks []figure.Mark
 	for i, row := range rows {
-		t := row.Threshold
+		t := chains(row)
 		switch {
 		case t == nil:
 		case c.against == load && t.UpperLoadLimit > 0:
 			text := "ρ = " + output.Down(float64(t.UpperLoadLimit), 3)
 			return []figure.Mark{{Label: label, X: float64(t.UpperLoadLimit), Text: strings.TrimPrefix(name+", "+text, ", ")}}
-		case c.against != load && i > 0 && rows[i-1].Threshold != nil && rows[i-1].Threshold.Upper.Finite() != t.Upper.Finite():
+		case c.against != load && i > 0 && chains(rows[i-1]) != nil && rows[i-1].Threshold.Upper.Finite() != t.Upper.Finite():
 			marks = append(marks, figure.Mark{Label: label, X: (c.x(rows[i-1]) + c.x(row)) / 2, Text: name})
 		}
 	}
 	return marks
+}
+
+func chains(row runner.Row) *record.Threshold {
+	if row.Bounds == nil {
+		return nil
+	}
+	return row.Threshold
 }

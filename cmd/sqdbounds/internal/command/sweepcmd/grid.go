@@ -1,14 +1,17 @@
 package sweepcmd
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/runner"
 	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
+	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // warmChain is how many consecutive loads share a warm start. A warm start
@@ -24,9 +27,19 @@ type grid struct {
 	spec         param.Spec
 	combinations []point
 	loads        []float64
-	// Combinations that are left out, for more choices than servers or for more
-	// work than they can do.
-	tooFew, overloaded int
+	omitted      [len(omissions)]int
+}
+
+// omission is a reason to leave a combination out, and not refuse the sweep.
+type omission struct {
+	cause error
+	note  string
+}
+
+var omissions = [...]omission{
+	{param.ErrOverloaded, "pools too small for --arrival-rate are left out (%d)"},
+	{param.ErrTooManyChoices, "combinations with d above N are left out (%d); --replace allows them"},
+	{param.ErrEmptyClass, "pools too small for each share to get a server are left out (%d)"},
 }
 
 func newGrid(spec param.Spec, lists [variableCount][]float64, paired bool) (*grid, error) {
@@ -49,6 +62,7 @@ func newGrid(spec param.Spec, lists [variableCount][]float64, paired bool) (*gri
 
 	g := &grid{spec: spec, loads: lists[load]}
 	var refusal error
+	highest := slices.Max(g.loads)
 	for i := range int(count) / len(g.loads) {
 		var p point
 		for v, rest := threshold, i; v >= servers; v-- {
@@ -56,20 +70,17 @@ func newGrid(spec param.Spec, lists [variableCount][]float64, paired bool) (*gri
 				rest /= len(lists[v])
 			}
 		}
-		// Any load will do: each was checked as it was read.
-		p[load] = g.loads[0]
-		switch _, err := g.resolve(p); {
-		case err == nil:
+		p[load] = highest // if that will do, so will the others
+		err := g.check(p)
+		if err == nil {
 			g.combinations = append(g.combinations, p)
-		case paired:
-			return nil, err
-		case errors.Is(err, param.ErrTooManyChoices):
-			g.tooFew, refusal = g.tooFew+1, err
-		case errors.Is(err, param.ErrOverloaded):
-			g.overloaded, refusal = g.overloaded+1, err
-		default:
+			continue
+		}
+		reason := slices.IndexFunc(omissions[:], func(o omission) bool { return errors.Is(err, o.cause) })
+		if paired || reason < 0 {
 			return nil, err
 		}
+		g.omitted[reason], refusal = g.omitted[reason]+1, err
 	}
 	if len(g.combinations) == 0 {
 		return nil, refusal
@@ -90,13 +101,25 @@ func (g *grid) resolve(p point) (*param.Scenario, error) {
 	spec := g.spec
 	spec.Servers, spec.Choices, spec.Threshold, spec.Load = int(p[servers]), int(p[choices]), int(p[threshold]), exact.Decimal(p[load])
 	if p[choices] == allServers {
-		spec.Choices = spec.Servers
+		spec.Choices = spec.Size()
 	}
-	sc, err := spec.Resolve()
-	if err == nil {
-		_, _, err = sc.Engine()
+	return spec.Resolve()
+}
+
+// check refuses a point that no method takes. An unstable one fails only its own row.
+func (g *grid) check(p point) error {
+	sc, err := g.resolve(p)
+	if err != nil {
+		return err
 	}
-	return sc, err
+	if _, _, err = sc.Engine(); errors.Is(err, param.ErrUnprovable) {
+		_, err = sc.Simulation()
+		err = cmp.Or(sc.CheckThreshold(), err)
+	}
+	if errors.Is(err, param.ErrUnstable) || errors.Is(err, sim.ErrBacklog) {
+		return nil
+	}
+	return err
 }
 
 // chains returns a function that yields the jobs, up to length loads at a time.

@@ -43,7 +43,7 @@ var variables = [variableCount]variable{
 	},
 	load: {
 		value.Flag{Name: "rho", Usage: "`list` of loads, as 0.1:0.9:0.1 or 80%,90%"},
-		"ρ", "Load ρ", value.List{Parse: value.Load, Most: maxPoints},
+		"ρ", "Load ρ", value.List{Parse: parseLoad, Most: maxPoints},
 	},
 }
 
@@ -51,4 +51,9 @@ func choiceList() value.List {
 	list := value.WholeList(param.MaxChoices, maxPoints)
 	list.Words = map[string]float64{"n": allServers}
 	return list
+}
+
+func parseLoad(text string) (float64, error) {
+	load, err := param.ParseLoad(text)
+	return load.Float(), err
 }

@@ -20,6 +20,12 @@ func (r *Record) addEstimates(sc param.Scenario) {
 	scale := sc.Spec.Scale()
 	if limit, err := model.FixedPoint(); err == nil {
 		r.Asymptotic = output.Number(limit.Delay * scale)
+		if sc.Spec.Lossy() {
+			r.AsymptoticLoss = &limit.Loss
+		}
+	}
+	if r.Bounds == nil {
+		return
 	}
 	// A series that diverges can fall below one service time, which is no delay at all.
 	if series, err := fluid.Refine(model, sc.Servers, sc.Replace); err == nil && series.Delay() >= 1 {

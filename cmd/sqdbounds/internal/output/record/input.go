@@ -3,7 +3,9 @@ package record
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
@@ -12,8 +14,8 @@ import (
 // Input is the system that was solved, with the defaults filled in.
 type Input struct {
 	N           int     `json:"n"`
-	D           int     `json:"d"`
-	Rho         float64 `json:"rho"`
+	D           int     `json:"d,omitempty"`
+	Rho         float64 `json:"rho,omitempty"`
 	Replace     bool    `json:"replace"`
 	Fraction    float64 `json:"fraction"`
 	Arrivals    string  `json:"arrivals"`
@@ -86,7 +88,11 @@ func NewInput(sc *param.Scenario) Input {
 	}
 	for _, p := range param.Table {
 		if p.Echoed() && spec.Uses(p.Name) {
-			in.Used = append(in.Used, Setting{p, spec.Text(p.Name)})
+			text := spec.Text(p.Name)
+			if p.Name == "speeds" && sc.Servers > 0 {
+				text = sc.Speeds.String() // as counted
+			}
+			in.Used = append(in.Used, Setting{p, text})
 		}
 	}
 	if spec.Balancer != nil {
@@ -97,11 +103,20 @@ func NewInput(sc *param.Scenario) Input {
 
 // Pool describes the servers and their load: "6 servers at load 0.9".
 func (in Input) Pool() string {
-	s := fmt.Sprintf("%s at load %s", Servers(in.N), shortLoad(in.Rho))
+	s := fmt.Sprintf("%s at load %s", Servers(in.N), ShortLoad(in.Rho))
 	if in.ArrivalRate > 0 {
 		s += fmt.Sprintf(" (%s jobs/s, %v %s each)", output.Short(in.ArrivalRate, 6), in.ServiceTime, in.Unit)
 	}
 	return s
+}
+
+// Details lists the parts in Used: "concurrency 8, service h2:4".
+func (in Input) Details() string {
+	var parts []string
+	for _, s := range in.Used {
+		parts = append(parts, strings.TrimSuffix(s.Name+" "+s.Text, " true"))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // Servers returns "1 server" or "1,000 servers".
@@ -112,9 +127,9 @@ func Servers(n int) string {
 	return output.Count(int64(n)) + " servers"
 }
 
-// shortLoad cuts a computed load to six digits, unless that would make it 1.
-func shortLoad(load float64) string {
-	if load > 0.9999 {
+// ShortLoad cuts a computed load to six digits, unless that would make it 1.
+func ShortLoad(load float64) string {
+	if math.Abs(load-1) < 1e-4 {
 		return output.Cell(load)
 	}
 	return output.Short(load, 6)

@@ -8,26 +8,67 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 )
 
+// What the mean delay of a record rests on.
+const (
+	BasisProven    = "proven"
+	BasisSimulated = "simulated"
+)
+
 // Record is the JSON object. Its times are in Input.Unit.
 type Record struct {
-	Input           Input         `json:"input"`
-	Delay           Delay         `json:"delay"`
-	WaitingTime     Interval      `json:"waiting_time"`
-	JobsPerServer   Interval      `json:"jobs_per_server"`
-	Threshold       *Threshold    `json:"threshold,omitempty"`
-	Asymptotic      output.Number `json:"asymptotic"`
-	Refined         *Refined      `json:"refined,omitempty"`
-	Percentiles     []Percentile  `json:"percentiles,omitempty"`
-	WaitProbability *Interval     `json:"wait_probability,omitempty"`
-	Tail            []Interval    `json:"tail,omitempty"`
-	Fit             *arrivals.Fit `json:"fit,omitempty"`
-	Replay          *Replay       `json:"replay,omitempty"`
-	Status          string        `json:"status"`
-	Shapes          int           `json:"shapes"`
-	Warnings        []string      `json:"warnings"`
+	Input Input  `json:"input"`
+	Basis string `json:"basis"`
+	// Bounds is nil if the system is only simulated. An estimate never stands in a bracket.
+	*Bounds
+	Simulated      *Simulated    `json:"simulated,omitempty"`
+	Asymptotic     output.Number `json:"asymptotic"`
+	AsymptoticLoss *float64      `json:"asymptotic_loss,omitempty"`
+	Refined        *Refined      `json:"refined,omitempty"`
+	Fit            *arrivals.Fit `json:"fit,omitempty"`
+	Replay         *Replay       `json:"replay,omitempty"`
+	Status         string        `json:"status"`
+	Warnings       []string      `json:"warnings"`
 
 	// alert is a warning that must come first.
 	alert string
+}
+
+// Bounds is what the engine gave.
+type Bounds struct {
+	Delay           Delay             `json:"delay"`
+	WaitingTime     Interval          `json:"waiting_time"`
+	JobsPerServer   Interval          `json:"jobs_per_server"`
+	Loss            Interval          `json:"loss"`
+	Throughput      Interval          `json:"throughput"`
+	Classes         []Class[Interval] `json:"classes,omitempty"`
+	LoadLimit       output.Number     `json:"load_limit,omitempty"`
+	Threshold       *Threshold        `json:"threshold,omitempty"`
+	Percentiles     []Percentile      `json:"percentiles,omitempty"`
+	WaitProbability *Interval         `json:"wait_probability,omitempty"`
+	Tail            []Interval        `json:"tail,omitempty"`
+	Shapes          int               `json:"shapes"`
+}
+
+// Bounded reports whether the mean delay has a finite bracket.
+func (r *Record) Bounded() bool { return r.Bounds != nil && r.Delay.Upper.Finite() }
+
+// Percentile returns the bracket on percentile p, or nil.
+func (b *Bounds) Percentile(p float64) *Interval {
+	for i := range b.Percentiles {
+		if b.Percentiles[i].P == p {
+			return &b.Percentiles[i].Interval
+		}
+	}
+	return nil
+}
+
+// Class is the servers of one speed, with their share of the jobs served.
+type Class[T Interval | Estimate] struct {
+	Count       int     `json:"count"`
+	Speed       float64 `json:"speed"`
+	Share       T       `json:"share"`
+	Utilization T       `json:"utilization"`
+	Delay       T       `json:"delay"`
 }
 
 // Interval is a proven bracket.

@@ -28,6 +28,8 @@ func sample(t *testing.T, flags ...string) *Record {
 	}
 	return New(sc, &bounds.Result{
 		Delay:           bounds.Interval{Lower: 4, Upper: 5},
+		Wait:            bounds.Interval{Lower: 3, Upper: 4},
+		Jobs:            bounds.Interval{Lower: 3.625, Upper: 4.5},
 		Status:          bounds.BudgetSpent,
 		Percentiles:     []bounds.Percentile{{P: 99, Delay: bounds.Interval{Lower: 10, Upper: 12}}},
 		WaitProbability: bounds.Interval{Lower: 0.5, Upper: 0.75},
@@ -45,7 +47,7 @@ func TestText(t *testing.T) {
 	for _, want := range []string{
 		"270 jobs/s", "with Erlang arrivals", "not certified",
 		"80.00 to 100.0 ms (gap 25%)", "Mean wait 60.00 to 80.00 ms", "99th percentile of delay 200.0 to 240.0 ms",
-		"Jobs per server 3.599 to 4.500", "Probability of waiting 0.5000 to 0.7500",
+		"Jobs per server 3.625 to 4.500", "Probability of waiting 0.5000 to 0.7500",
 		"assuming Poisson arrivals", "52.28 ms, at least 34% too low", // 2.614 against 4
 		"unstable", "a load below 0.8355", "--budget",
 	} {

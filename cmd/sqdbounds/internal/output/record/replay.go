@@ -140,7 +140,7 @@ func (r *Record) replayedFigures() []replayedFigure {
 	unit := " " + r.Input.Unit
 	figures := []replayedFigure{{"Mean delay", unit, r.Replay.Delay, &r.Delay.Interval}}
 	for _, p := range r.Replay.Percentiles {
-		figures = append(figures, replayedFigure{Ordinal(p.P) + " percentile of delay", unit, p, r.percentile(p.P)})
+		figures = append(figures, replayedFigure{Ordinal(p.P) + " percentile of delay", unit, p, r.Percentile(p.P)})
 	}
 	if r.Replay.Loss != nil {
 		figures = append(figures, replayedFigure{"Share of jobs lost", "", *r.Replay.Loss, nil})

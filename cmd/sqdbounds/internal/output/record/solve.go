@@ -23,39 +23,47 @@ func Solve(ctx context.Context, sc *param.Scenario, adjust func(*bounds.Settings
 	finish := startReplay(ctx, sc)
 	result, err := bounds.Solve(ctx, sys, settings)
 	if err != nil {
-		return nil, param.Explain(err)
+		return nil, sc.Explain(err)
 	}
 	return finish(New(sc, result)), nil
 }
 
 // New puts result into the user's units, and adds the estimates.
 func New(sc *param.Scenario, result *bounds.Result) *Record {
-	scale, delay := sc.Spec.ExactScale(), result.Delay
-	r := &Record{
-		Input: NewInput(sc),
+	scale, one := sc.Spec.ExactScale(), exact.Int(1)
+	b := &Bounds{
 		Delay: Delay{
-			Interval:    Scale(delay, scale),
-			Gap:         output.Number(delay.Gap()),
+			Interval:    Scale(result.Delay, scale),
+			Gap:         output.Number(result.Delay.Gap()),
 			LowerMethod: result.LowerMethod,
 			UpperMethod: result.UpperMethod,
 			Certified:   result.Certified,
 		},
-		WaitingTime:   Scale(Waiting(delay), scale),
-		JobsPerServer: Scale(delay, sc.Load),
+		WaitingTime:   Scale(result.Wait, scale),
+		JobsPerServer: Scale(result.Jobs, one),
+		Loss:          Scale(result.Loss, one),
+		Throughput:    Scale(result.Throughput, one.Quo(scale)),
 		Threshold:     newThreshold(result.Threshold, scale),
-		Status:        result.Status.String(),
 		Shapes:        result.Shapes,
-		Warnings:      append([]string{}, slices.Concat(sc.Warnings, sc.FitWarnings(), result.Warnings)...),
+	}
+	for i, c := range result.Classes[:min(len(result.Classes), len(sc.Speeds))] {
+		b.Classes = append(b.Classes, Class[Interval]{sc.Speeds[i].Count, sc.Speeds[i].Value.Float(), Scale(c.Share, one), Scale(c.Utilization, one), Scale(c.Delay, scale)})
 	}
 	for _, p := range result.Percentiles {
-		r.Percentiles = append(r.Percentiles, Percentile{p.P, Scale(p.Delay, scale)})
+		b.Percentiles = append(b.Percentiles, Percentile{p.P, Scale(p.Delay, scale)})
 	}
 	for _, share := range result.Tail {
-		r.Tail = append(r.Tail, Scale(share, exact.Int(1)))
+		b.Tail = append(b.Tail, Scale(share, one))
 	}
-	if len(r.Tail) > 0 {
-		p := Scale(result.WaitProbability, exact.Int(1))
-		r.WaitProbability = &p
+	if len(b.Tail) > 0 {
+		b.WaitProbability = new(Scale(result.WaitProbability, one))
+	}
+	r := &Record{
+		Input: NewInput(sc), Basis: BasisProven, Bounds: b, Status: result.Status.String(),
+		Warnings: append([]string{}, slices.Concat(sc.Warnings, sc.FitWarnings(), result.Warnings)...),
+	}
+	if limit := result.LoadLimit; limit > 0 && limit < 1 {
+		b.LoadLimit, r.Warnings = output.Number(limit), append(r.Warnings, "Stability: "+sc.Overflow(limit, 0)+".")
 	}
 	r.Fit, _ = sc.Fit()
 	r.addEstimates(*sc)

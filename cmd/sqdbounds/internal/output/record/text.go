@@ -8,12 +8,17 @@ import (
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
 // WriteText writes r for a reader who does not know the method: what is proven
 // comes first, and estimates stand apart.
 func (r *Record) WriteText(w io.Writer) error {
 	rows := [][]string{{r.Input.Pool() + ", " + r.Input.Policy()}}
+	if r.Input.Used != nil {
+		rows = append(rows, []string{"with " + r.Input.Details()})
+	}
 	if !r.Input.IsPoisson() {
 		rows = append(rows, []string{"with " + r.Input.Process})
 	}
@@ -40,26 +45,50 @@ func (r *Record) provenRows() [][]string {
 		title = "Bounds (not certified: solver error and rounding are not included)"
 	}
 	unit := " " + r.Input.Unit
-	rows := [][]string{
-		{title},
-		{"  Mean delay (wait + service)", fmt.Sprintf("%v%s (gap %s)", r.Delay.Interval, unit, output.Gap(float64(r.Delay.Gap)))},
+	gap := " (no upper bound)"
+	if r.Bounded() {
+		gap = " (gap " + output.Gap(float64(r.Delay.Gap)) + ")"
 	}
+	rows := [][]string{{title}, {"  Mean delay (wait + service)", r.Delay.Interval.String() + unit + gap}}
 	for _, p := range r.Percentiles {
 		rows = append(rows, []string{"  " + Ordinal(p.P) + " percentile of delay", p.Interval.String() + unit})
 	}
 	rows = append(rows,
 		[]string{"  Mean wait", r.WaitingTime.String() + unit},
 		[]string{"  Jobs per server", r.JobsPerServer.String()})
+	if r.Input.Text("buffer") != "" {
+		rows = append(rows, []string{"  Share of jobs lost", r.Loss.String()}, []string{"  Throughput", r.throughput()})
+	}
 	if r.WaitProbability != nil {
-		rows = append(rows, []string{"  Probability of waiting", r.WaitProbability.String()},
-			[]string{"  Share of servers busy", shortLoad(r.Input.Rho) + ", the load"})
+		busy := ShortLoad(r.Input.Rho) + ", the load"
+		if r.Input.Used != nil && len(r.Tail) > 1 {
+			busy = r.Tail[1].String()
+		}
+		rows = append(rows, []string{"  Probability of waiting", r.WaitProbability.String()}, []string{"  Share of servers busy", busy})
 	}
 	for k := 2; k < len(r.Tail); k++ {
 		rows = append(rows, []string{fmt.Sprintf("  Share with %d or more jobs", k), r.Tail[k].String()})
 	}
-	return append(rows,
-		[]string{"  Lower bound from", r.Delay.LowerMethod},
-		[]string{"  Upper bound from", r.Delay.UpperMethod})
+	for _, c := range r.Classes {
+		rows = append(rows, []string{fmt.Sprintf("  %s of speed %v", Servers(c.Count), c.Speed)},
+			[]string{"    Share of jobs served", c.Share.String()},
+			[]string{"    Utilization", c.Utilization.String()},
+			[]string{"    Mean delay", c.Delay.String() + unit})
+	}
+	if rows = append(rows, []string{"  Lower bound from", r.Delay.LowerMethod}); r.Bounded() {
+		rows = append(rows, []string{"  Upper bound from", r.Delay.UpperMethod})
+	}
+	return rows
+}
+
+// throughput is for each second, if times have a unit.
+func (r *Record) throughput() string {
+	unit, err := value.ParseTime("1" + r.Input.Unit)
+	if err != nil {
+		return r.Throughput.String() + " jobs in a service time"
+	}
+	perUnit := bounds.Interval{Lower: float64(r.Throughput.Lower), Upper: float64(r.Throughput.Upper)}
+	return Scale(perUnit, exact.Int(1).Quo(unit.In("s"))).String() + " jobs/s"
 }
 
 // Ordinal returns "1st", "50th" or "99.9th".
@@ -79,6 +108,9 @@ func (r *Record) estimateRows() [][]string {
 	rows := [][]string{{title}}
 	if r.Asymptotic.Finite() {
 		rows = append(rows, []string{"  Asymptotic (infinite N)", r.estimate(r.Asymptotic)})
+	}
+	if r.AsymptoticLoss != nil {
+		rows = append(rows, []string{"  Its share of jobs lost", output.Near(*r.AsymptoticLoss, 4)})
 	}
 	if r.Refined != nil {
 		label := "  Refined for this N"
