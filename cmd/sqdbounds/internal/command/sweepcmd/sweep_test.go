@@ -73,7 +73,7 @@ func TestRefusals(t *testing.T) {
 	for line, mention := range map[string]string{
 		"-N 3 -rho 0.1:0.9":                               "needs a step",
 		"-N 3 -rho 0.1:0.1:0.9,0.1:0.2:0.9":               "longer than the range",
-		"-N 3 -rho 0.1:1:0.1":                             "the end must",
+		"-N 3 -rho 0.1:1:0.1":                             "below 1",
 		"-N 3 -rho 0.1:0.9:0":                             "the step",
 		"-N 3 -rho 0.1:0.9:1e-300":                        "at most 1000000",
 		"-N 1:2:x1.0000000001 -rho 0.5":                   "at most 1000000",
@@ -156,6 +156,8 @@ func TestPlots(t *testing.T) {
 		{"-N 6 -T 2:4 -rho 0.9 --service-time 2ms", []string{">Threshold T<", "turns unstable", "(ms)"}, []string{"(a)"}},
 		{"-N 2:4 -d 2,N -rho 0.5 --overlay d --simulate --jobs 1000", []string{">Servers N<", "d = N: proven", "d = 2: asymptotic", "Simulated"}, []string{"d = N: asymptotic", "unstable"}},
 		{"-N 4 -d 1,2 -rho 0.2:0.4:0.1 --against d --percentile 99", []string{">Choices d<", ">(c) ρ = 0.4<", "Percentile 99"}, nil},
+		{"-N 3 -rho 0.3,0.6 --policy jiq --jobs 1e4 --percentile 99", []string{"policy jiq", "Percentile 99, simulated"}, []string{"proven", "Proven", "Power-of-d"}},
+		{"-N 2 -rho 0.8,1.2 --buffer 2", []string{"buffer 2", "Proven"}, []string{"Simulated"}},
 	} {
 		clitest.Output(t, New(), c.line+" --no-refine --plot "+path)
 		svg, _ := os.ReadFile(path)
