@@ -68,6 +68,8 @@ func (sc *Scenario) checkProvable() error {
 	switch s := sc.Spec; {
 	case sc.Policy != "sqd" && sc.Policy != "random" && sc.Policy != "jsq":
 		return s.Bad(s.firstGiven("policy", "graph"), ErrUnprovable)
+	case s.Text("balancer") == "linkerd" && len(sc.Speeds.merged()) > 1:
+		return s.Bad("balancer", fmt.Errorf("%w with unequal speeds, since it ranks servers by their latency", ErrUnprovable))
 	case s.Arrivals == nil && s.gaps != nil:
 		return s.Bad("arrivals", fmt.Errorf("%w, unlike a process of up to %d phases such as erlang:K", ErrUnprovable, bounds.MaxPhases))
 	default:

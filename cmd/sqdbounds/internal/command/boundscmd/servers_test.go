@@ -78,6 +78,7 @@ func TestUnprovableSystemsGetACommand(t *testing.T) {
 		"--service constant":                      "-N 5 --service constant --rho 0.5",
 		"--arrivals pareto:3 -d N^0.5":            "-N 5 --rho 0.5 --arrivals pareto:3 -d 'N^0.5'",
 		"--policy weak-threshold -T 0":            "-N 5 --rho 0.5 --policy weak-threshold -T 0",
+		"--balancer linkerd --speeds 4x1,1x2":     "-N 5 --speeds 4x1,1x2 --rho 0.5 --balancer linkerd",
 		"--proxies 4":                             "-N 5 --rho 0.5 --proxies 4",
 		"--speeds 5,6,7,8,9":                      "-N 5 --speeds 5,6,7,8,9 --rho 0.5",
 		"--concurrency 2000":                      "-N 5 --concurrency 2000 --rho 0.5",

@@ -194,12 +194,12 @@ func (r *Record) Advice() string {
 	case bounds.NotRefined.String():
 		return "Without --no-refine the bounds may be narrower."
 	case bounds.BudgetSpent.String():
-		return "The work budget ended here. For narrower bounds, give --tol or a larger --budget."
+		return "The work budget ended here. For narrower bounds, give a larger --budget."
 	case bounds.MemoryLimit.String():
 		return "Narrower bounds need a larger --max-memory."
 	case bounds.OutOfReach.String():
 		if len(r.Warnings) == 0 { // or the engine has said why
-			return "No method here reaches the tolerance for this system; the bounds still hold."
+			return "No method here gives narrower bounds for this system, whatever the budget."
 		}
 	case bounds.Stopped.String():
 		return "Stopped early. These are the best bounds so far, and they hold."
