@@ -58,8 +58,8 @@ func words(command string) []string {
 	return list
 }
 
-// numeral matches 12, 1,200, 0.5 and 1e-3.
-const numeral = `(?:\d{1,3}(?:,\d{3})+\b|\d+)(?:\.\d+)?(?:e[+-]?\d+)?`
+// numeral matches 12, 1,200, 0.5, 1e-3 and 2%.
+const numeral = `(?:\d{1,3}(?:,\d{3})+\b|\d+)(?:\.\d+)?(?:e[+-]?\d+)?%?`
 
 // token matches a number that is cut short, as "3.2…", a whole one, or a bare "…".
 var token = regexp.MustCompile(`\d[\d.]*…|` + numeral + `|…`)
@@ -105,14 +105,13 @@ func near(shown, got, before, after string) bool {
 	if start, cut := strings.CutSuffix(shown, "…"); cut {
 		return strings.HasPrefix(got, start)
 	}
-	a, _ := strconv.ParseFloat(strings.ReplaceAll(shown, ",", ""), 64)
-	b, _ := strconv.ParseFloat(strings.ReplaceAll(got, ",", ""), 64)
+	plain := strings.NewReplacer(",", "", "%", "e-2")
+	a, _ := strconv.ParseFloat(plain.Replace(shown), 64)
+	b, _ := strconv.ParseFloat(plain.Replace(got), 64)
 	ratio := 1.01
 	switch {
-	case max(a, b) < 1e-5:
-		return true
-	case strings.HasPrefix(after, "%") || strings.HasPrefix(after, " shapes") || strings.HasSuffix(before, "± ") || strings.HasSuffix(before, "gap "):
-		ratio = 5
+	case strings.Contains(shown, "%") || strings.Contains(shown, "e-") || strings.HasPrefix(after, " shapes") || strings.HasSuffix(before, "± "):
+		a, b, ratio = max(a, 1e-4), max(b, 1e-4), 5
 	case len(shown) < 4 && !strings.Contains(shown, "."):
 		ratio = 1
 	}
@@ -165,6 +164,7 @@ func TestTranscript(t *testing.T) {
 		matches      bool
 	}{
 		{"a 1.251 (gap 0.2%)|b 6|c", whole, true},
+		{"a 1.250 (gap 9e-4)|b 6|c", whole, true},
 		{"a 1.2…|…", "a   1.250 (gap 0.1%)|…", true},
 		{"a 1.249 …|…|c", "a 1.250 …|…|c", true},
 		{"…|b 6|…|c", "…|b 6|…|c", true},
