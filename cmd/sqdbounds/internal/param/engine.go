@@ -41,7 +41,7 @@ func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 	if s.Tail > 0 {
 		settings.TailLength = s.Tail + 1
 	}
-	if err := cmp.Or(sc.checkProvable(), sc.Explain(serviceErr), s.checkChains()); err != nil {
+	if err := cmp.Or(sc.checkProvable(), serviceErr, s.checkChains()); err != nil {
 		return sys, settings, err
 	}
 	if fit, err := sc.Fit(); err != nil {
@@ -52,16 +52,22 @@ func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 	return sys, settings, sc.Explain(sys.Validate())
 }
 
-func (s Spec) provableService() (bounds.Service, error) {
+func (s Spec) provableService() (service bounds.Service, err error) {
 	switch law := s.Service.(type) {
 	case nil, sim.Exponential:
-		return bounds.Service{}, nil
 	case sim.Hyperexponential:
-		return bounds.H2Service(law.SCV)
+		service, err = bounds.H2Service(law.SCV)
+	case sim.ExponentialMixture:
+		service, err = bounds.HyperexponentialService(law.Weights, law.Means)
 	case sim.Erlang:
-		return bounds.ErlangService(law.Stages)
+		service, err = bounds.ErlangService(law.Stages)
+	default:
+		err = fmt.Errorf("%w, unlike h2:SCV, mixture:LIST and erlang:K", ErrUnprovable)
 	}
-	return bounds.Service{}, s.Bad("service", fmt.Errorf("%w, unlike h2:SCV and erlang:K", ErrUnprovable))
+	if e, ok := errors.AsType[*bounds.InputError](err); ok {
+		err = fmt.Errorf("%w unless %s is %s", ErrUnprovable, e.Field, e.Allowed)
+	}
+	return service, s.Bad("service", err)
 }
 
 func (sc *Scenario) checkProvable() error {

@@ -23,6 +23,7 @@ func TestServersReachTheEngine(t *testing.T) {
 		"-N 3 --concurrency 2 --arrival-rate 150/s": 20 * 4.0 / 3, // M/M/2 at load 1/2
 		"-N 3 --pool-size 2 --rho 0.5":              20 * 4.0 / 3,
 		"-N 2 --service h2:4 --rho 0.5":             20 * 3.5, // Pollaczek and Khinchine
+		"-N 1 --service mixture:3x1,1x5 --rho 0.5":  20 * 2.75,
 		"-N 1 --service erlang:2 --rho 0.5":         20 * 1.75,
 		"-N 2 --speeds 100%x2 --rho 0.5":            20,
 	} {
@@ -79,6 +80,7 @@ func TestUnprovableSystemsGetACommand(t *testing.T) {
 		"--arrivals pareto:3 -d N^0.5":            "-N 5 --rho 0.5 --arrivals pareto:3 -d 'N^0.5'",
 		"--policy weak-threshold -T 0":            "-N 5 --rho 0.5 --policy weak-threshold -T 0",
 		"--balancer linkerd --speeds 4x1,1x2":     "-N 5 --speeds 4x1,1x2 --rho 0.5 --balancer linkerd",
+		"--service erlang:500":                    "-N 5 --service erlang:500 --rho 0.5",
 		"--proxies 4":                             "-N 5 --rho 0.5 --proxies 4",
 		"--speeds 5,6,7,8,9":                      "-N 5 --speeds 5,6,7,8,9 --rho 0.5",
 		"--concurrency 2000":                      "-N 5 --concurrency 2000 --rho 0.5",
