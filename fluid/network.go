@@ -17,7 +17,7 @@ const maxBanks = 100
 // between the banks are Poisson, so each bank is its own model at its own load.
 //
 // Its Delay and Waiting run from a job's entry to its exit, and WaitProbability is
-// that of a visit. Tail and Jobs are over the servers of all banks. It has no
+// that it waits anywhere. Tail and Jobs are over the servers of all banks. It has no
 // percentiles, trajectory or terms in 1/N.
 type Network struct {
 	// Load is that of the busiest bank, above 0 and below 1.
@@ -43,7 +43,8 @@ type Bank struct {
 
 // FixedPoint solves the traffic equations, and then each bank.
 func (m Network) FixedPoint() (*Equilibrium, error) {
-	visits, err := m.visits()
+	waits := make([]float64, len(m.Routing))
+	visits, err := m.visits(waits)
 	if err = cmp.Or(checkLoad(m.Load), err); err != nil {
 		return nil, err
 	}
@@ -52,7 +53,7 @@ func (m Network) FixedPoint() (*Equilibrium, error) {
 	}
 	e, count := &Equilibrium{}, float64(len(visits))
 	solved := map[float64]*Equilibrium{0: {Tail: []float64{1, 0}}}
-	for _, v := range visits {
+	for i, v := range visits {
 		load := m.Load * (v / floats.Max(visits))
 		if solved[load] == nil {
 			if solved[load], err = m.Bank(load).FixedPoint(); err != nil {
@@ -65,17 +66,20 @@ func (m Network) FixedPoint() (*Equilibrium, error) {
 		}
 		e.Banks = append(e.Banks, Bank{v, load, bank.Delay, bank.Tail})
 		e.Delay, e.Waiting, e.Jobs = e.Delay+v*bank.Delay, e.Waiting+v*bank.Waiting, e.Jobs+bank.Jobs/count
-		e.WaitProbability += bank.WaitProbability * v / floats.Sum(visits)
-		e.Uncertainty = max(e.Uncertainty, bank.Uncertainty)
+		waits[i], e.Uncertainty = bank.WaitProbability, max(e.Uncertainty, bank.Uncertainty)
 		e.Tail = resized(e.Tail, max(len(e.Tail), len(bank.Tail)))
 		floats.AddScaled(e.Tail[:len(bank.Tail)], 1/count, bank.Tail)
 	}
-	e.Tail[0] = 1
+	if visits, err = m.visits(waits); err != nil {
+		return nil, err
+	}
+	e.Tail[0], e.WaitProbability = 1, min(floats.Dot(visits, waits), 1)
 	return e, nil
 }
 
-// visits checks the routes, and solves v = entry + v·Routing.
-func (m Network) visits() ([]float64, error) {
+// visits checks the routes, and solves v = entry + v·Routing for jobs that are
+// followed only until they stop, which they do at bank i with the probability stop[i].
+func (m Network) visits(stop []float64) ([]float64, error) {
 	n := len(m.Routing)
 	if err := checkCount("len(Routing)", n, 1, maxBanks); err != nil {
 		return nil, err
@@ -94,7 +98,7 @@ func (m Network) visits() ([]float64, error) {
 			return nil, &InputError{"Routing", fmt.Sprintf("%v in row %d", row, i+1), fmt.Sprintf("%d probabilities that sum to at most 1", n)}
 		}
 		for j, p := range row {
-			a.Set(j, i, a.At(j, i)-p)
+			a.Set(j, i, a.At(j, i)-p*(1-stop[i]))
 		}
 	}
 	var v mat.VecDense

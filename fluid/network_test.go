@@ -11,6 +11,8 @@ func TestNetwork(t *testing.T) {
 	m.Bank = func(load float64) Model { return Supermarket{Choices: 1, Load: load} }
 	e := rest(t, m)
 	near(t, "Jackson's delay", e.Delay, 1.25/(1-0.9)+0.625/(1-0.45), 1e-12)
+	// A job that has not waited leaves after the first bank, or after the second, or is back.
+	near(t, "never waiting", 1-e.WaitProbability, 0.1*(0.5+0.5*0.55*0.6)/(1-0.1*0.5*0.55*0.4), 1e-12)
 	near(t, "tail", e.Tail[2], (0.81+0.45*0.45)/3, 1e-12)
 	near(t, "Little's law", e.Delay*0.9/1.25, 3*e.Jobs, 1e-12)
 

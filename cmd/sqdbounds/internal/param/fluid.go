@@ -1,7 +1,9 @@
 package param
 
 import (
+	"cmp"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 
@@ -17,44 +19,63 @@ var limited = []string{"servers", "service-time", "rho", "arrival-rate", "policy
 
 // Limit converts sc to the model that it tends to as N grows.
 func (sc *Scenario) Limit() (fluid.Model, error) {
-	model, honoured, err := sc.limit()
+	s, load := sc.Spec, sc.Load.Float()
+	at, honoured, err := sc.limit()
 	if err != nil {
 		return nil, err
 	}
-	if err := sc.Spec.only(slices.Concat(limited, honoured), errNoLimit); err != nil {
+	if !s.Lossy() {
+		honoured = slices.Concat(honoured, []string{"network", "entry"})
+	}
+	if err := s.only(slices.Concat(limited, honoured), errNoLimit); err != nil {
 		return nil, err
 	}
-	return model, nil
+	if s.network != nil {
+		return fluid.Network{Load: load, Entry: s.entry, Routing: s.network, Bank: at}, nil
+	}
+	return at(load), nil
 }
 
 var errNoLimit = errors.New("there is no limit for this system here; sqdbounds simulate takes it")
 
-// limit returns the model, and the parameters that it honours beside those of every limit.
-func (sc *Scenario) limit() (model fluid.Model, honoured []string, err error) {
+// serverParams describe the servers of a fluid.Cluster.
+var serverParams = []string{"concurrency", "buffer", "speeds", "service"}
+
+// limit returns the model at any load, and the parameters that it honours beside
+// those of every limit. What is "best" is so at the load of sc.
+func (sc *Scenario) limit() (at func(load float64) fluid.Model, honoured []string, err error) {
 	s, load := sc.Spec, sc.Load.Float()
-	switch sc.Policy {
-	case "sqd", "random":
-		if law, ok := s.Service.(sim.Erlang); ok {
-			return fluid.Erlang{Choices: sc.Choices, Load: load, Stages: law.Stages, Aware: s.Aware}, []string{"service", "aware"}, nil
+	switch policy := sc.Policy; {
+	case policy == "sqd" && s.Aware:
+		law, ok := s.Service.(sim.Erlang)
+		if !ok {
+			return nil, nil, s.Bad("aware", errors.New("needs Erlang service"))
 		}
-		if s.Buffer > 0 {
-			return fluid.Buffer{Choices: sc.Choices, Load: load, Capacity: s.Buffer}, []string{"buffer"}, nil
-		}
-		return fluid.Supermarket{Choices: sc.Choices, Load: load, RandomShare: s.RandomShare()}, []string{"fraction"}, nil
-	case "round-robin":
-		return fluid.RoundRobin{Load: load}, nil, nil
-	case "jsq", "jsw":
-		return fluid.JSQ{Load: load}, nil, nil
-	case "jiq":
-		model, err = s.jiqLimit(load)
-		return model, append([]string{"dispatchers"}, findPolicy("jiq").params...), err
-	case "weak-threshold", "strong-threshold":
-		m := fluid.Threshold{Load: load, Threshold: max(0, s.policyThreshold()), Strong: sc.Policy == "strong-threshold"}
+		return func(load float64) fluid.Model {
+			return fluid.Erlang{Choices: sc.Choices, Load: load, Stages: law.Stages, Aware: true}
+		}, []string{"service", "aware"}, nil
+	case policy == "sqd" || policy == "random" || policy == "jsq" && slices.ContainsFunc(serverParams, s.Uses):
+		m, err := sc.cluster()
+		return func(load float64) fluid.Model { m := m; m.Load = load; return m }, append(serverParams, "fraction"), err
+	case policy == "round-robin":
+		return func(load float64) fluid.Model { return fluid.RoundRobin{Load: load} }, nil, nil
+	case policy == "jsq" || policy == "jsw":
+		return func(load float64) fluid.Model { return fluid.JSQ{Load: load} }, nil, nil
+	case policy == "jiq":
+		rate, err := s.inServiceTimes("exchange-rate", s.exchangeRate)
+		return func(load float64) fluid.Model {
+			if s.Dispatchers == nil && !s.Blocking {
+				return fluid.JIQ{Load: load}
+			}
+			return fluid.Dispatchers{Load: load, Shares: s.dispatcherShares(), TokenShares: s.tokenShares, ExchangeRate: rate, Blocking: s.Blocking}
+		}, []string{"dispatchers", "blocking", "token-shares", "exchange-rate"}, err
+	case policy == "weak-threshold" || policy == "strong-threshold":
+		m := fluid.Threshold{Load: load, Threshold: max(0, s.policyThreshold()), Strong: policy == "strong-threshold"}
 		if s.Threshold == BestThreshold {
 			m, err = m.Best()
 		}
-		return m, nil, err
-	case "d-left":
+		return func(load float64) fluid.Model { m := m; m.Load = load; return m }, nil, err
+	case policy == "d-left":
 		m := fluid.DLeft{Load: load, Choices: sc.Choices}
 		if !s.Given("choices") {
 			m.Choices = 0
@@ -62,17 +83,47 @@ func (sc *Scenario) limit() (model fluid.Model, honoured []string, err error) {
 		if m.Choices, m.Shares = s.Alpha.Resolve(m.Choices); s.Alpha.Best {
 			m, err = m.Best()
 		}
-		return m, []string{"alpha"}, err
+		return func(load float64) fluid.Model { m := m; m.Load = load; return m }, []string{"alpha"}, err
 	}
 	return nil, nil, s.Bad(s.firstGiven("policy", "graph"), errNoLimit)
 }
 
-func (s Spec) jiqLimit(load float64) (fluid.Model, error) {
-	if s.Dispatchers == nil && !s.Blocking {
-		return fluid.JIQ{Load: load}, nil
+// cluster returns the servers of sc and their sampling, without a load.
+func (sc *Scenario) cluster() (m fluid.Cluster, err error) {
+	s := sc.Spec
+	m = fluid.Cluster{Choices: sc.Choices, RandomShare: s.RandomShare(), Concurrency: s.Concurrency, Buffer: s.Buffer}
+	if sc.Policy == "jsq" {
+		m.Choices = MaxChoices // which is within a millionth or so of all the servers
 	}
-	rate, err := s.inServiceTimes("exchange-rate", s.exchangeRate)
-	return fluid.Dispatchers{Load: load, Shares: s.dispatcherShares(), TokenShares: s.tokenShares, ExchangeRate: rate, Blocking: s.Blocking}, err
+	for _, c := range sc.Speeds {
+		m.Speeds = append(m.Speeds, fluid.Class{Share: cmp.Or(float64(c.Count), c.Share.Float()), Speed: c.Value.Float()})
+	}
+	var ok bool
+	if m.Service, ok = erlangMixture(s.Service); !ok {
+		err = s.Bad("service", errors.New("a limit needs exponential, erlang:K, h2:SCV, mixture:LIST or gamma with SCV 1/K; sqdbounds simulate takes any law"))
+	}
+	return m, err
+}
+
+// erlangMixture returns a law as a mixture of Erlang laws, if it is one.
+func erlangMixture(law sim.Law) (branches []fluid.Branch, ok bool) {
+	switch law := law.(type) {
+	case nil, sim.Exponential:
+		return nil, true
+	case sim.Erlang:
+		return []fluid.Branch{{Weight: 1, Stages: law.Stages, Mean: 1}}, true
+	case sim.Hyperexponential:
+		return fluid.Hyperexponential(law.SCV), true
+	case sim.Gamma:
+		if stages := math.Round(1 / law.SCV); math.Abs(stages*law.SCV-1) < 1e-12 {
+			return erlangMixture(sim.Erlang{Stages: int(stages)})
+		}
+	case sim.ExponentialMixture:
+		for i, mean := range law.Means {
+			branches = append(branches, fluid.Branch{Weight: law.Weights[i], Stages: 1, Mean: mean})
+		}
+	}
+	return branches, branches != nil
 }
 
 // BestThreshold is the value of -T best.

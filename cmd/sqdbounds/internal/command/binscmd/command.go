@@ -28,6 +28,9 @@ shows the outcome beside the prediction.`
 const examples = `  # A million keys in a million buckets, with two hash functions
   sqdbounds bins -d 2 -N 1000000
 
+  # How often does the fullest of a million bins get four under 2-left?
+  sqdbounds bins -d 2 --left -N 1000000 --throws 100
+
   # The best split of the table for d-left hashing
   sqdbounds bins -d 2 --left --alpha best`
 
@@ -37,17 +40,17 @@ const rareShare = 1e-6
 
 type options struct {
 	limitview.Options
-	bins, choices             int
+	bins, choices, throws     int
 	ballsPerBin               float64
 	left, noThrow, trajectory bool
 	spec                      param.Spec
 }
 
-var flagNames = map[string]string{"Choices": "-d", "BallsPerBin": "--balls-per-bin", "Shares": "--alpha", "Bins": "-N"}
+var flagNames = map[string]string{"Choices": "-d", "BallsPerBin": "--balls-per-bin", "Shares": "--alpha", "Bins": "-N", "Throws": "--throws"}
 
 // New returns the "bins" command.
 func New() *cobra.Command {
-	o := &options{ballsPerBin: 1}
+	o := &options{ballsPerBin: 1, throws: 1}
 	cmd := &cobra.Command{
 		Use:     "bins [-d choices] [--left] [-N bins]",
 		Short:   "Predict, and throw, balls into bins with d choices",
@@ -69,9 +72,10 @@ func New() *cobra.Command {
 	cmd.Flags().BoolVar(&o.left, "left", false, "draw one bin from each of d groups, and break ties to the left")
 	o.spec.AddFlags(cmd, "alpha")
 	limitview.OptionalInt(cmd, value.Flag{Name: "servers", Shorthand: "N", Usage: "`number` of bins to throw the balls into"}, &o.bins, 1, min(1<<53, math.MaxInt))
+	value.Flag{Name: "throws", Usage: "`number` of throws; shows their mean tail, and how often each maximum occurs"}.Int(cmd, &o.throws, 1, fluid.MaxThrows)
 	cmd.Flags().BoolVar(&o.noThrow, "no-throw", false, "only predict the fullest of -N bins, however many they are")
 	cmd.Flags().BoolVar(&o.trajectory, "trajectory", false, "show the tail as the bins fill")
-	cli.Group(cmd, "Balls and bins", "choices", "balls-per-bin", "left", "alpha", "servers", "no-throw")
+	cli.Group(cmd, "Balls and bins", "choices", "balls-per-bin", "left", "alpha", "servers", "throws", "no-throw")
 	o.AddFlags(cmd)
 	cli.Group(cmd, string(param.Results), "trajectory")
 	o.spec.AddFlags(cmd, "timeout")
@@ -85,8 +89,10 @@ func (o *options) check(cmd *cobra.Command) error {
 		return cli.BadInput(errors.New("--alpha: needs --left"))
 	case given("points") && !o.trajectory:
 		return cli.BadInput(errors.New("--points: needs --trajectory"))
-	case (given("seed") || o.noThrow) && o.bins == 0:
-		return cli.BadInput(errors.New("--seed and --no-throw need -N, the number of bins"))
+	case given("throws") && o.noThrow:
+		return cli.BadInput(errors.New("--throws: cannot be combined with --no-throw"))
+	case (given("seed") || given("throws") || o.noThrow) && o.bins == 0:
+		return cli.BadInput(errors.New("--seed, --throws and --no-throw need -N, the number of bins"))
 	case o.bins > fluid.MaxBins && !o.noThrow:
 		return cli.BadInput(errors.New("-N: must be at most " + output.Count(fluid.MaxBins) + " to throw the balls; --no-throw predicts for any number"))
 	}
@@ -126,11 +132,11 @@ func (o *options) solve(ctx context.Context, stderr io.Writer) (*report, error) 
 	}
 	if o.bins > 0 && !o.noThrow {
 		progress.Describe("throwing")
-		counts, err := b.Throw(ctx, o.bins, uint64(o.Seed))
+		throws, err := b.Throws(ctx, o.bins, o.throws, uint64(o.Seed))
 		if err != nil {
 			return nil, err
 		}
-		r.addOutcome(counts)
+		r.addOutcome(throws, tail)
 	}
 	if o.trajectory {
 		times := o.Times(o.ballsPerBin)

@@ -2,6 +2,7 @@ package binscmd
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -46,6 +47,22 @@ func TestThrow(t *testing.T) {
 	}
 }
 
+func TestRepeatedThrows(t *testing.T) {
+	// Table 3 of the Supermarket paper has s₂ = 0.1765 and s₃ = 0.00051 for d = 3.
+	const line = "-d 3 -N 1000 --throws 400"
+	r := run(t, line)
+	if math.Abs(r.Thrown.Tail[2]-0.1765) > 1e-3 || r.Thrown.Counts[0] != 400_000 || len(r.Thrown.Maxima) != 2 {
+		t.Fatalf("%+v", r.Thrown)
+	}
+	two, three, want := r.Thrown.Maxima[0], r.Thrown.Maxima[1], math.Exp(-0.51)
+	if two.Load != 2 || two.Throws+three.Throws != 400 || math.Abs(two.Probability-want) > 0.005 || math.Abs(float64(two.Throws)-400*want) > 30 {
+		t.Errorf("%+v", r.Thrown.Maxima)
+	}
+	if table := clitest.Output(t, New(), line+" --format csv"); !strings.Contains(table, fmt.Sprintf(",%d\n", two.Throws)) {
+		t.Error(table)
+	}
+}
+
 func TestTrajectoryAndPlot(t *testing.T) {
 	plot := filepath.Join(t.TempDir(), "bins.svg")
 	table := clitest.Output(t, New(), "-N 1000 --trajectory --points 2 --levels 1 --format csv --plot "+plot)
@@ -61,6 +78,7 @@ func TestRefusals(t *testing.T) {
 	for line, mention := range map[string]string{
 		"--alpha 0.6": "--left", "--left -d 1": "-d", "--balls-per-bin 1e4": "--balls-per-bin", "-N 1e9": "--no-throw",
 		"--seed 3": "-N", "--left -d 4 -N 3": "every group", "-N 1e8 -d 200": "-N",
+		"--throws 3": "-N", "-N 1e8 --throws 100": "--throws", "-N 9 --throws 2 --no-throw": "--no-throw",
 	} {
 		clitest.Refuses(t, New(), line, mention)
 	}

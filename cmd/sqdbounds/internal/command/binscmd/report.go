@@ -37,12 +37,22 @@ type maxLoad struct {
 	Probability float64 `json:"probability"`
 }
 
+// outcome sums up the throws: Counts is their sum, and MaxLoad their largest.
 type outcome struct {
 	Seed    int64     `json:"seed"`
+	Throws  int       `json:"throws"`
 	Empty   float64   `json:"empty"`
 	MaxLoad int       `json:"max_load"`
+	Maxima  []maximum `json:"maxima"`
 	Tail    []float64 `json:"tail"`
-	Counts  []int     `json:"counts"`
+	Counts  []int64   `json:"counts"`
+}
+
+// maximum is how often the fullest bin had a load, and its predicted probability.
+type maximum struct {
+	Load        int     `json:"load"`
+	Throws      int     `json:"throws"`
+	Probability float64 `json:"probability"`
 }
 
 func newReport(o *options, b fluid.Bins, tail []float64, bestLevel int) *report {
@@ -60,18 +70,34 @@ func newReport(o *options, b fluid.Bins, tail []float64, bestLevel int) *report 
 	return r
 }
 
-func (r *report) addOutcome(counts []int) {
-	n := r.Input.N
-	r.Thrown = &outcome{Seed: r.options.Seed, Empty: 1, MaxLoad: len(counts) - 1}
-	if len(counts) > 1 {
-		r.Thrown.Empty = float64(n-counts[1]) / float64(n)
+func (r *report) addOutcome(throws [][]int, tail []float64) {
+	r.Thrown = &outcome{Seed: r.options.Seed, Throws: len(throws), Empty: 1}
+	var counts []int64
+	seen := map[int]int{}
+	for _, throw := range throws {
+		counts = append(counts, make([]int64, max(len(throw)-len(counts), 0))...)
+		for k, count := range throw {
+			counts[k] += int64(count)
+		}
+		seen[len(throw)-1]++
+	}
+	if r.Thrown.MaxLoad = len(counts) - 1; len(counts) > 1 {
+		r.Thrown.Empty = float64(counts[0]-counts[1]) / float64(counts[0])
 	}
 	for _, count := range counts {
-		r.Thrown.Tail = append(r.Thrown.Tail, float64(count)/float64(n))
+		r.Thrown.Tail = append(r.Thrown.Tail, float64(count)/float64(counts[0]))
 	}
 	r.Thrown.Tail = r.options.Cut(r.Thrown.Tail)
 	r.Thrown.Counts = counts[:len(r.Thrown.Tail)]
+	// List each maximum that was seen, or was expected a tenth of a time or more.
+	for load, p := range append(fluid.MaxLoadLaw(tail, r.Input.N), make([]float64, len(counts))...) {
+		if seen[load] > 0 || p*float64(len(throws)) >= 0.1 {
+			r.Thrown.Maxima = append(r.Thrown.Maxima, maximum{load, seen[load], p})
+		}
+	}
 }
+
+func (r *report) repeated() bool { return r.Thrown != nil && r.Thrown.Throws > 1 }
 
 func (r *report) title() string {
 	in := r.Input
@@ -105,14 +131,26 @@ func (r *report) Text() string {
 		rows = append(rows, []string{"Fullest of " + output.Count(int64(r.Input.N)), fmt.Sprintf("%d (probability %.3f)", r.MaxLoad.Load, r.MaxLoad.Probability)})
 	}
 	if r.Thrown != nil {
-		for i, cell := range []string{fmt.Sprintf("Thrown (seed %d)", r.Thrown.Seed), limitview.Number(r.Thrown.Empty), fmt.Sprint(r.Thrown.MaxLoad)} {
+		heading, fullest := "Thrown", fmt.Sprint(r.Thrown.MaxLoad)
+		if r.repeated() {
+			heading, fullest = output.Count(int64(r.Thrown.Throws))+" throws", "at most "+fullest
+		}
+		for i, cell := range []string{fmt.Sprintf("%s (seed %d)", heading, r.Thrown.Seed), limitview.Number(r.Thrown.Empty), fullest} {
 			rows[i] = append(rows[i], cell)
 		}
 	}
 	if r.Phi > 0 {
 		rows = append(rows, []string{"Fibonacci rate φ", limitview.Number(r.Phi)})
 	}
-	text := r.title() + "\n\n" + limitview.Rows(rows...) + "\n" + shareLabel + "\n" + r.options.TailText(r.tails())
+	text := r.title() + "\n\n" + limitview.Rows(rows...)
+	if r.repeated() {
+		rows = [][]string{{"k", "Expected", "Thrown"}}
+		for _, m := range r.Thrown.Maxima {
+			rows = append(rows, []string{fmt.Sprint(m.Load), fmt.Sprintf("%.1f", m.Probability*float64(r.Thrown.Throws)), fmt.Sprint(m.Throws)})
+		}
+		text += "\nThrows in which the fullest bin has k balls\n" + limitview.Rows(rows...)
+	}
+	text += "\n" + shareLabel + "\n" + r.options.TailText(r.tails())
 	if r.Trajectory != nil {
 		text += "\nAs the bins fill, with time in balls per bin\n" + r.Trajectory.Text()
 	}
@@ -123,7 +161,15 @@ func (r *report) Table() limitview.Table {
 	if r.Trajectory != nil {
 		return r.Trajectory.Table()
 	}
-	return r.tails()
+	t := r.tails()
+	if r.repeated() {
+		maxima := make([]float64, max(len(t[0].Values), r.Thrown.Maxima[len(r.Thrown.Maxima)-1].Load+1))
+		for _, m := range r.Thrown.Maxima {
+			maxima[m.Load] = float64(m.Throws)
+		}
+		t = append(t, limitview.Column{Name: "throws_with_maximum", Values: maxima})
+	}
+	return t
 }
 
 func (r *report) Figure() figure.Figure {

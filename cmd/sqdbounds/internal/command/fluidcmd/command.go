@@ -14,14 +14,17 @@ import (
 )
 
 const long = `Solve a load-balancing model in the limit of infinitely many servers: its delay
-and queue-length tail, with -N their refined estimates for that many servers, and
-with --until the trajectory from a given start. None of these is a bound.
+and queue-length tail, with -N the longest queue and refined estimates for that
+many servers, and with --until the trajectory. None of these is a bound.
 
 Models, with their own flags:
 `
 
 const examples = `  # Two choices at load 0.9, and the corrections for ten servers
   sqdbounds fluid -d 2 -rho 0.9 -N 10 --replace
+
+  # Eight workers a server, half the servers slow, variable service
+  sqdbounds fluid -rho 0.9 --concurrency 8 --speeds 50%x1,50%x0.5 --service h2:4
 
   # The best threshold, and the best split for d-left
   sqdbounds fluid --model weak-threshold -T best -rho 0.95
@@ -64,7 +67,7 @@ func (o *options) solve(ctx context.Context, m model, stderr io.Writer) (limitvi
 	progress := cli.NewProgress(stderr, 0)
 	defer progress.Close()
 	progress.Describe("solving " + m.name)
-	in := &input{Model: m.name, N: o.spec.Servers, ServiceTime: o.spec.Scale(), Unit: o.spec.Unit()}
+	in := &input{Model: m.name, N: o.spec.Size(), ServiceTime: o.spec.Scale(), Unit: o.spec.Unit()}
 	if m.solve != nil {
 		return m.solve(ctx, o, in)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,20 +33,27 @@ func TestFlagsReachTheModels(t *testing.T) {
 	for line, delay := range map[string]float64{
 		"-rho 0.9": 2.6141, "--model supermarket -d 5 -rho 99%": 2.9017, "--model random -rho 0.9": 10,
 		"--policy sq:5 -rho 99%": 2.9017, "-N 5 -d N -rho 99% --timeout 1h --tail 2": 2.9017, "--policy random -rho 0.9": 10,
-		"--model customer-types --fraction 0 -rho 0.5":                      2,
-		"--model erlang --stages 20 -rho 0.9":                               1.8065,
-		"--model weak-threshold -T 0 -rho 0.5":                              1.3333,
-		"--model weak-threshold -T best -rho 0.95":                          4.1274,
-		"--model strong-threshold -T 0 -rho 0.9":                            2.6141,
-		"--model d-left -rho 0.9":                                           2.59727,
-		"--model d-left --alpha 0.529 -rho 0.9":                             2.59028,
-		"--model d-left --alpha 529,471 -rho 0.9":                           2.59028,
-		"--model d-left --alpha best -rho 0.5":                              1.24880,
-		"--model closed -d 1 --jobs-per-server 2":                           3,
-		"--model buffer -d 1 --buffer 2 -rho 200%":                          5.0 / 3,
-		"--model jiq --dispatchers 3,1 -rho 0.8":                            1.5,
-		"--model jiq --dispatchers 3,1 --token-shares 3,1 -rho 0.8":         1,
-		"--model jiq --dispatchers 3,1 --exchange-rate 2 -rho 0.8":          1,
+		"--model customer-types --fraction 0 -rho 0.5":              2,
+		"--model erlang --stages 20 -rho 0.9":                       1.8065,
+		"--model weak-threshold -T 0 -rho 0.5":                      1.3333,
+		"--model weak-threshold -T best -rho 0.95":                  4.1274,
+		"--model strong-threshold -T 0 -rho 0.9":                    2.6141,
+		"--model d-left -rho 0.9":                                   2.59727,
+		"--model d-left --alpha 0.529 -rho 0.9":                     2.59028,
+		"--model d-left --alpha 529,471 -rho 0.9":                   2.59028,
+		"--model d-left --alpha best -rho 0.5":                      1.24880,
+		"--model closed -d 1 --jobs-per-server 2":                   3,
+		"--model buffer -d 1 --buffer 2 -rho 200%":                  5.0 / 3,
+		"--model jiq --dispatchers 3,1 -rho 0.8":                    1.5,
+		"--model jiq --dispatchers 3,1 --token-shares 3,1 -rho 0.8": 1,
+		"--model jiq --dispatchers 3,1 --exchange-rate 2 -rho 0.8":  1,
+		"--service erlang:20 -rho 0.9":                              1.8065, "--service gamma:0.05 -rho 0.9": 1.8065, "--buffer 2 -d 1 -rho 2": 5.0 / 3,
+		"--concurrency 2 -d 1 -rho 0.5": 4.0 / 3, "--policy random --service h2:4 -rho 0.5": 3.5,
+		"--policy jsq --concurrency 2 --buffer 5 -rho 1.5 -N 9": 2.5,
+		"-d 1 --speeds 50%x1,50%x3 -rho 0.25":                   (2 + 0.4) / 2, "-d 1 --speeds 1,3,3,1 --arrival-rate 2/s --service-time 1s": (2 + 0.4) / 2,
+		"--model erlang --stages 2 --service mixture:1,3 -d 1 -rho 0.5": 1 + 1.5*1.25/2,
+		"--network tandem:3 -rho 0.9":                                   3 * 2.61406, "--model d-left --network tandem:2 -rho 0.9": 2 * 2.59727,
+		"--network 0,0.5/0.4,0 --entry 1,0 -d 1 -rho 0.8":                   1.25/0.2 + 0.625/0.6,
 		"--model random -N 6 --arrival-rate 270/s --service-time 20ms":      200,
 		"--model erlang --stages 4 --aware -d 1 -rho 0.5 --service-time 2s": 3.25,
 	} {
@@ -71,13 +79,31 @@ func TestRefinedAndUnits(t *testing.T) {
 	}
 }
 
+func TestClassesBanksAndLongestQueue(t *testing.T) {
+	r := run(t, "-d 1 --speeds 1x3,3x1 -rho 0.5 --service-time 10ms")
+	for i, want := range []class{{1, 3, 0.25, 0.25, 10 / 2.25}, {3, 1, 0.75, 0.75, 10 / 0.25}} {
+		got := r.Classes[i]
+		near(t, "class", float64(got.Count-want.Count)+math.Abs(got.Speed-want.Speed)+math.Abs(got.Share-want.Share)+math.Abs(got.Utilization-want.Utilization), 0, 1e-9)
+		near(t, "its delay", got.Delay, want.Delay, 1e-9)
+	}
+	near(t, "second bank", run(t, "--network 0,0.5/0,0 -d 1 -rho 0.8").Banks[1].Delay, 1/0.6, 1e-12)
+	// The tail 0.9^(2^k − 1) is 1.3e-3 at level 6, and 1.5e-6 at level 7.
+	r = run(t, "-rho 0.9 -N 10000 --until 2000")
+	near(t, "longest queue", r.Longest.Length, 6, 0)
+	near(t, "its probability", r.Longest.Probability, math.Pow(1-math.Pow(0.9, 127), 1e4), 1e-5)
+	near(t, "longest over time", r.LongestUntil.Length, 7, 0)
+	if header := clitest.Output(t, New(), "--speeds 5x1,5x2 -rho 0.5 --format csv"); !strings.Contains(header, ",longest_queue,class1_speed,class1_share,") {
+		t.Errorf("CSV: %s", header)
+	}
+}
+
 func TestEveryModelInEveryFormat(t *testing.T) {
 	values := map[string]string{"fraction": "0.5", "stages": "2", "jobs-per-server": "2", "buffer": "3", "threshold": "1",
 		"beta": "2", "pool-load": "2", "duration": "700", "rho": "0.6", "servers": "20"}
 	for _, m := range models {
 		line := "--model " + m.name
 		for flag, value := range values {
-			if m.takes(flag) && !(flag == "pool-load" && m.solve != nil) && !(flag == "rho" && m.takes("pool-load")) {
+			if m.takes(flag) && (flag != "buffer" && flag != "fraction" || slices.Contains(m.needs, flag)) && !(flag == "pool-load" && m.solve != nil) && !(flag == "rho" && m.takes("pool-load")) {
 				line += " --" + flag + " " + value
 			}
 		}
@@ -119,6 +145,10 @@ func TestRefusals(t *testing.T) {
 		"--model d-left -rho 0.9 -d 3 --alpha 1,1": "--alpha",
 		"--model closed --jobs-per-server 2 --until 1 --start 1":  "2 jobs for each server",
 		"--model jiq -rho 0.5 --dispatchers 1,2 --token-shares 1": "--token-shares",
+		"-rho 0.7 --speeds 4x1,4x0.2":                             "50% of the servers overflow from load 0.666667", "-rho 0.5 --speeds 1,2,3,4,5": "--speeds is 5 classes",
+		"-rho 0.5 --service constant": "simulate takes any law", "-rho 0.5 --service h2:4 --until 1": "--until",
+		"-rho 0.5 --network tandem:2 --buffer 2": "--network", "-rho 0.5 --network 0,1/1,0": "--network", "-rho 0.5 --network tandem:2 --percentile 99": "--percentile",
+		"-rho 0.5 --model erlang --stages 2 --service h2:4": "mixture", "-rho 0.5 --model erlang --stages 2 --aware --buffer 2": "--buffer",
 		"--arrivals h2:4": "no limit model takes it",
 	} {
 		clitest.Refuses(t, New(), line, mention)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/limitview"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
 // input echoes the parameters that the model uses, under the names of the flags.
@@ -21,6 +22,11 @@ type input struct {
 	Stages       int       `json:"stages,omitempty"`
 	Aware        bool      `json:"aware,omitempty"`
 	Buffer       int       `json:"buffer,omitempty"`
+	Concurrency  int       `json:"concurrency,omitempty"`
+	Speeds       string    `json:"speeds,omitempty"`
+	Service      string    `json:"service,omitempty"`
+	Network      string    `json:"network,omitempty"`
+	Entry        string    `json:"entry,omitempty"`
 	Jobs         float64   `json:"jobs_per_server,omitempty"`
 	PoolSize     int       `json:"pool_size,omitempty"`
 	PoolLoad     float64   `json:"pool_load,omitempty"`
@@ -32,6 +38,8 @@ type input struct {
 	Seed         *int64    `json:"seed,omitempty"`
 	ServiceTime  float64   `json:"service_time"` // in Unit
 	Unit         string    `json:"unit"`
+
+	classes param.Classes
 }
 
 // describe returns the title with the parameters after it.
@@ -55,6 +63,10 @@ func (in *input) describe(title string) string {
 		add(true, fmt.Sprint(best, "threshold ", *in.Threshold))
 	}
 	add(len(in.Alpha) > 0 && len(in.Alpha) <= 8, fmt.Sprintf("%sgroups (%s)", best, limitview.Numbers(in.Alpha)))
+	add(in.Concurrency > 1, fmt.Sprint(in.Concurrency, " workers"))
+	add(in.Speeds != "", "speeds "+in.Speeds)
+	add(in.Service != "", "service "+in.Service)
+	add(in.Network != "", "network "+in.Network)
 	add(in.Stages > 0, fmt.Sprint(in.Stages, " stages"))
 	add(in.Aware, "aware jobs")
 	add(in.Buffer > 0, fmt.Sprint("room for ", in.Buffer))

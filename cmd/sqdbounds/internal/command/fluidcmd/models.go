@@ -12,6 +12,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/fluid"
 	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
+	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // model is one value of --model.
@@ -33,13 +34,16 @@ var (
 	delayFlags  = []string{"service-time", "percentile"}
 	loadFlags   = slices.Concat(delayFlags, []string{"rho", "arrival-rate"})
 	sampleFlags = []string{"choices", "replace", "balancer"}
+	serverFlags = with(loadFlags, "concurrency", "buffer", "speeds", "service")
+	// clusterFlags combine freely.
+	clusterFlags = slices.Concat(serverFlags, sampleFlags, []string{"fraction"})
 )
 
 func with(flags []string, more ...string) []string { return slices.Concat(flags, more) }
 
 func (m model) takes(flag string) bool {
 	return slices.Contains(slices.Concat(commonFlags, m.needs, m.flags), flag) ||
-		m.solve == nil && slices.Contains(tailFlags, flag) || m.policy != "" && flag == "policy"
+		m.solve == nil && slices.Contains(tailFlags, flag) || m.policy != "" && slices.Contains([]string{"policy", "network", "entry"}, flag)
 }
 
 // findModel returns the model of --model, or else the first for --policy.
@@ -50,14 +54,14 @@ func (o *options) findModel() model {
 }
 
 var models = []model{{
-	name: "supermarket", title: "Supermarket model", help: "the shortest of d random queues: -d, --fraction",
-	flags: with(with(loadFlags, sampleFlags...), "fraction"), policy: "sqd",
+	name: "supermarket", title: "Supermarket model", help: "the shortest of d random servers, of any kind under Pool below",
+	flags: clusterFlags, policy: "sqd",
 }, {
 	name: "customer-types", title: "Customer types", help: "some jobs get d choices, the rest one: --fraction, -d",
-	needs: []string{"fraction"}, flags: with(loadFlags, sampleFlags...), policy: "sqd",
+	needs: []string{"fraction"}, flags: clusterFlags, policy: "sqd",
 }, {
 	name: "erlang", title: "Erlang service", help: "service in stages: --stages, --aware, -d",
-	needs: []string{"stages"}, flags: with(with(loadFlags, sampleFlags...), "aware"), policy: "sqd",
+	needs: []string{"stages"}, flags: with(clusterFlags, "aware"), policy: "sqd",
 }, {
 	name: "closed", title: "Closed model", help: "a fixed set of jobs circulates: --jobs-per-server, -d",
 	needs: []string{"jobs-per-server"}, flags: with(delayFlags, sampleFlags...),
@@ -68,7 +72,7 @@ var models = []model{{
 	},
 }, {
 	name: "buffer", title: "Bounded buffers", help: "full queues lose jobs: --buffer, -d",
-	needs: []string{"buffer"}, flags: with(loadFlags, sampleFlags...), policy: "sqd",
+	needs: []string{"buffer"}, flags: clusterFlags, policy: "sqd",
 }, {
 	name: "weak-threshold", title: "Weak threshold model", help: "above the threshold, join a second queue: -T",
 	needs: []string{"threshold"}, flags: with(loadFlags, "replace"), policy: "weak-threshold",
@@ -82,13 +86,13 @@ var models = []model{{
 	name: "edge-orientation", title: "Edge orientation", help: "random edges point at their lighter end",
 	build: func(*options, *input) (fluid.Model, error) { return fluid.EdgeOrientation{}, nil },
 }, {
-	name: "random", title: "Random assignment", help: "one random queue", flags: loadFlags,
+	name: "random", title: "Random assignment", help: "one random queue", flags: serverFlags,
 	policy: "random",
 }, {
 	name: "round-robin", title: "Round robin", help: "each queue in turn", flags: loadFlags,
 	policy: "round-robin",
 }, {
-	name: "jsq", title: "Join the shortest queue", help: "the shortest of all queues", flags: loadFlags,
+	name: "jsq", title: "Join the shortest queue", help: "the shortest of all queues", flags: serverFlags,
 	policy: "jsq",
 }, {
 	name: "jiq", title: "Join the idle queue", help: "an idle server if there is one: --dispatchers, --blocking",
@@ -114,7 +118,11 @@ func (m model) limit(o *options, in *input) (fluid.Model, error) {
 		return nil, spec.Bad("policy", errors.New("is not the policy of --model "+m.name))
 	}
 	err := spec.Set("policy", cmp.Or(spec.Text("policy"), m.policy))
-	if o.stages > 0 {
+	_, mixture := spec.Service.(sim.ExponentialMixture)
+	if o.stages > 0 && !mixture {
+		if spec.Given("service") {
+			return nil, spec.Bad("service", errors.New("with --stages, must be a mixture:LIST, whose branches each get that many"))
+		}
 		err = spec.Set("service", fmt.Sprint("erlang:", o.stages))
 	}
 	if err != nil {
@@ -125,6 +133,15 @@ func (m model) limit(o *options, in *input) (fluid.Model, error) {
 		return nil, err
 	}
 	limit, err := sc.Limit()
+	if err != nil {
+		return nil, err
+	}
+	in.classes, in.Service, in.Network, in.Entry = sc.Speeds, o.spec.Text("service"), spec.Text("network"), spec.Text("entry")
+	in.Concurrency, in.Speeds = spec.Concurrency, spec.Text("speeds")
+	if sc.Speeds.Servers() > 0 {
+		in.Speeds = sc.Speeds.String()
+	}
+	o.warnings = sc.Warnings
 	in.Rho, in.Stages, in.Aware, in.Buffer = sc.Load.Float(), o.stages, spec.Aware, spec.Buffer
 	if in.Best = spec.Alpha.Best || spec.Threshold == param.BestThreshold; m.policy == "sqd" {
 		in.D = sc.Choices
@@ -132,7 +149,15 @@ func (m model) limit(o *options, in *input) (fluid.Model, error) {
 	if spec.Fraction != nil {
 		in.Fraction = new(spec.Fraction.Float())
 	}
-	switch m := limit.(type) {
+	bank := limit
+	if network, ok := limit.(fluid.Network); ok {
+		bank = network.Bank(network.Load)
+	}
+	switch m := bank.(type) {
+	case fluid.Cluster:
+		for i := 0; o.stages > 0 && i < len(m.Service); i++ {
+			m.Service[i].Stages = o.stages // limit shares these branches
+		}
 	case fluid.Threshold:
 		in.Threshold = &m.Threshold
 	case fluid.DLeft:
@@ -141,7 +166,7 @@ func (m model) limit(o *options, in *input) (fluid.Model, error) {
 		in.Dispatchers, in.TokenShares = limitview.Proportions(m.Shares), limitview.Proportions(m.TokenShares)
 		in.ExchangeRate, in.Block = m.ExchangeRate, m.Blocking
 	}
-	return limit, err
+	return limit, nil
 }
 
 func pools(sampled bool) func(*options, *input) (fluid.Model, error) {

@@ -27,6 +27,8 @@ type options struct {
 	jobs, poolLoad, beta float64
 	start, startTail     []float64
 	until, duration      float64
+
+	warnings []string // about the system
 }
 
 func (o *options) addFlags(cmd *cobra.Command) {
@@ -42,7 +44,7 @@ func (o *options) addFlags(cmd *cobra.Command) {
 		})
 	}
 	value.Flag{Name: "model", Usage: "`name` of the model, from the list above"}.Choice(cmd, &o.model, names...)
-	limitview.OptionalInt(cmd, value.Flag{Name: "stages", Usage: "`number` of Erlang stages in a service"}, &o.stages, 1, fluid.MaxStages)
+	limitview.OptionalInt(cmd, value.Flag{Name: "stages", Usage: "`number` of Erlang stages in a service, or in each branch of a mixture"}, &o.stages, 1, fluid.MaxStages)
 	number("jobs-per-server", "`number` of jobs that circulate for each server", &o.jobs, value.Positive)
 	number("pool-load", "`jobs` offered to a pool in a service time, in place of --rho", &o.poolLoad, value.Positive)
 	number("beta", "spare `capacity` in heavy traffic, in units of √N", &o.beta, value.Float)
@@ -62,7 +64,7 @@ func (o *options) addFlags(cmd *cobra.Command) {
 }
 
 func (o *options) given(name string) bool {
-	return o.flags.Changed(name) || param.Lookup(name) != nil && o.spec.Given(name)
+	return name == "servers" && o.spec.Size() > 0 || o.flags.Changed(name) || param.Lookup(name) != nil && o.spec.Given(name)
 }
 
 // takers returns the models that take a flag.
@@ -146,9 +148,14 @@ func (o *options) flagNames() map[string]string {
 		"TokenShares": "--token-shares", "ExchangeRate": "--exchange-rate", "Jobs": "--jobs-per-server", "Threshold": "-T",
 		"ArrivalRate": "the load of a pool", "PoolRate": "--pool-load", "Beta": "--beta", "Start": "--start",
 		"Time": "--until", "Duration": "--duration", "Levels": "--levels",
+		"Concurrency": "--concurrency", "Buffer": "--buffer", "Speeds": "--speeds", "Service": "--service", "Percentile": "--percentile",
+		"Routing": "--network", "len(Routing)": "the number of banks in --network", "Entry": "--entry",
 	}
-	if o.given("concurrency") {
+	if o.given("concurrency") && !o.given("buffer") {
 		names["Capacity"] = "--concurrency"
+	}
+	if o.stages > 0 {
+		names["Service"] = "the law of --stages"
 	}
 	if o.given("dispatchers") {
 		names["Shares"] = "--dispatchers"

@@ -23,6 +23,11 @@ type queues struct {
 	Phi             *float64             `json:"phi,omitempty"`
 	ExchangeNeeded  *float64             `json:"exchange_rate_needed,omitempty"`
 	Percentiles     []percentile         `json:"percentiles,omitempty"`
+	Classes         []class              `json:"classes,omitempty"`
+	Banks           []bank               `json:"banks,omitempty"`
+	Uncertainty     float64              `json:"uncertainty,omitempty"`
+	Longest         *longest             `json:"longest_queue,omitempty"`
+	LongestUntil    *longest             `json:"longest_queue_until,omitempty"`
 	Tail            []float64            `json:"tail"`
 	Groups          [][]float64          `json:"groups,omitempty"`
 	Refined         *refined             `json:"refined,omitempty"`
@@ -36,6 +41,32 @@ type queues struct {
 type percentile struct {
 	P     float64 `json:"p"`
 	Delay float64 `json:"delay"`
+}
+
+type class struct {
+	Count       int     `json:"count,omitempty"`
+	Speed       float64 `json:"speed"`
+	Share       float64 `json:"share"`
+	Utilization float64 `json:"utilization"`
+	Delay       float64 `json:"delay"`
+}
+
+type bank struct {
+	Visits float64   `json:"visits"`
+	Load   float64   `json:"load"`
+	Delay  float64   `json:"delay"`
+	Tail   []float64 `json:"tail"`
+}
+
+// longest is the most probable length of the longest queue.
+type longest struct {
+	Length      float64 `json:"length"`
+	Probability float64 `json:"probability"`
+}
+
+func longestOf(tail []float64, servers int) *longest {
+	length, probability := fluid.MaxLoad(tail, servers)
+	return &longest{float64(length), probability}
 }
 
 type refined struct {
@@ -70,7 +101,7 @@ func solveQueues(ctx context.Context, o *options, in *input, m model) (limitview
 	if err != nil {
 		return nil, err
 	}
-	r := &queues{Input: in, Jobs: e.Jobs, Tail: o.Cut(e.Tail), Warnings: []string{}, options: o, title: in.describe(m.title)}
+	r := &queues{Input: in, Jobs: e.Jobs, Tail: o.Cut(e.Tail), Warnings: append([]string{}, o.warnings...), options: o, title: in.describe(m.title)}
 	if r.Delay = r.scaled(e.Delay); r.Delay != nil {
 		r.Waiting, r.WaitProbability = new(e.Waiting*in.ServiceTime), &e.WaitProbability
 	}
@@ -86,6 +117,10 @@ func solveQueues(ctx context.Context, o *options, in *input, m model) (limitview
 		if err := r.refine(limit, m.takes("replace")); err != nil {
 			return nil, err
 		}
+		// A tail that was cut short does not tell.
+		if r.Delay != nil && (len(e.Tail) <= fluid.MaxCapacity || e.Tail[len(e.Tail)-1]*float64(in.N) < 1e-6) {
+			r.Longest = longestOf(e.Tail, in.N*max(1, len(e.Banks)))
+		}
 	}
 	if o.until > 0 {
 		times := o.Times(o.until)
@@ -94,14 +129,38 @@ func solveQueues(ctx context.Context, o *options, in *input, m model) (limitview
 			return nil, err
 		}
 		r.Trajectory = o.Trajectory(path, times)
+		if m, ok := limit.(fluid.Cluster); ok && in.N > 0 && in.D > 1 && start == nil && plain(m) {
+			reached, err := fluid.Supermarket{Choices: m.Choices, Load: m.Load}.Reached(ctx, o.until/in.ServiceTime)
+			if err != nil {
+				return nil, err
+			}
+			r.LongestUntil = longestOf(reached, in.N)
+		}
 	}
 	return r, nil
+}
+
+// plain reports whether m is the supermarket model with d choices for every job.
+func plain(m fluid.Cluster) bool {
+	return m.RandomShare == 0 && m.Concurrency <= 1 && m.Buffer == 0 && m.Speeds == nil && m.Service == nil
 }
 
 // addParticulars adds the figures that only some models have.
 func (r *queues) addParticulars(limit fluid.Model, e *fluid.Equilibrium) {
 	if in := r.Input; in.Buffer > 0 || in.PoolSize > 0 || in.Block {
 		r.Loss = &e.Loss
+	}
+	unit := r.Input.ServiceTime
+	for i, c := range e.Classes {
+		given := r.Input.classes[i]
+		r.Classes = append(r.Classes, class{given.Count, given.Value.Float(), c.Share, c.Utilization, c.Delay * unit})
+	}
+	for _, b := range e.Banks {
+		r.Banks = append(r.Banks, bank{b.Visits, b.Load, b.Delay * unit, r.options.Cut(b.Tail)})
+	}
+	// Text shows six digits.
+	if r.Uncertainty = e.Uncertainty; e.Uncertainty > 1e-5 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The workers' phases are too many to follow exactly; the delay may be off by up to about %.1g%%.", 100*e.Uncertainty))
 	}
 	switch m := limit.(type) {
 	case fluid.Closed:
@@ -133,8 +192,10 @@ func (r *queues) refine(limit fluid.Model, sampled bool) error {
 	if sampled {
 		r.Input.Replace = &replace
 	}
-	r.Warnings = append(r.Warnings, spec.Balancer.Warnings(r.Input.D, spec.Servers)...)
-	series, err := fluid.Refine(limit, spec.Servers, replace)
+	if r.options.warnings == nil {
+		r.Warnings = append(r.Warnings, spec.Balancer.Warnings(r.Input.D, r.Input.N)...)
+	}
+	series, err := fluid.Refine(limit, r.Input.N, replace || r.Input.Model == "jsq")
 	if errors.Is(err, fluid.ErrNoExpansion) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("There is %v.", limitview.Explain(err, nil)))
 		return nil
@@ -147,7 +208,7 @@ func (r *queues) refine(limit fluid.Model, sampled bool) error {
 		r.Refined.Loss = &series.Loss
 	}
 	if series.Doubtful {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The terms in 1/N are not small at N = %s, so the refined estimate is doubtful.", output.Count(int64(spec.Servers))))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The terms in 1/N are not small at N = %s, so the refined estimate is doubtful.", output.Count(int64(r.Input.N))))
 	}
 	return nil
 }

@@ -76,6 +76,51 @@ func (r *queues) estimates() []quantity {
 	}
 }
 
+// parts returns a row for each class or bank, numbered from 1, or nil.
+func (r *queues) parts() (t limitview.Table) {
+	add := func(cells ...float64) {
+		t[0].Values = append(t[0].Values, float64(len(t[0].Values)+1))
+		for i, cell := range cells {
+			t[i+1].Values = append(t[i+1].Values, cell)
+		}
+	}
+	delay := limitview.Column{Name: "delay", Heading: "Delay (" + r.Input.Unit + ")"}
+	if r.Banks != nil {
+		t = limitview.Table{{Name: "bank", Heading: "Bank"}, {Name: "visits", Heading: "Visits per job"}, {Name: "load", Heading: "Load"}, delay}
+		for _, b := range r.Banks {
+			add(b.Visits, b.Load, b.Delay)
+		}
+	} else if r.Classes != nil {
+		t = limitview.Table{{Name: "class", Heading: "Class"}, {Name: "speed", Heading: "Speed"}, {Name: "share", Heading: "Share of jobs"}, {Name: "utilization", Heading: "Utilisation"}, delay}
+		for _, c := range r.Classes {
+			add(c.Speed, c.Share, c.Utilization, c.Delay)
+		}
+	}
+	return t
+}
+
+// extras are the columns of CSV that text shows in a form of their own.
+func (r *queues) extras() (list []quantity) {
+	if r.Longest != nil {
+		list = append(list, quantity{name: "longest_queue", value: &r.Longest.Length})
+	}
+	if t := r.parts(); t != nil {
+		for i := range t[0].Values {
+			for _, c := range t[1:] {
+				list = append(list, quantity{name: fmt.Sprint(t[0].Name, i+1, "_", c.Name), value: &c.Values[i]})
+			}
+		}
+	}
+	return list
+}
+
+func (l *longest) row(label string) []quantity {
+	if l == nil {
+		return nil
+	}
+	return []quantity{{label: label, value: &l.Length, unit: fmt.Sprintf("jobs (probability %.3f)", l.Probability)}}
+}
+
 // tails has the groups' columns only if there are at most that many.
 func (r *queues) tails(groups int) limitview.Table {
 	columns := []limitview.Column{{Name: "tail", Heading: "Limit", Values: r.Tail}}
@@ -92,12 +137,19 @@ func (r *queues) tails(groups int) limitview.Table {
 
 func (r *queues) Text() string {
 	text := r.title + "\n\nLimit of infinitely many servers (not a bound)\n" + quantityRows(r.limits())
+	if t := r.parts(); t != nil {
+		text += "\n" + t.Text()
+	}
 	if rows := quantityRows(r.estimates()); rows != "" {
 		sampling := ""
 		if r.Input.Replace != nil {
 			sampling = ", " + param.Sampling(*r.Input.Replace)
 		}
 		text += fmt.Sprintf("\nRefined estimates for N = %d%s (not bounds)\n%s", r.Input.N, sampling, rows)
+	}
+	if r.Longest != nil {
+		rows := slices.Concat(r.Longest.row("At one moment"), r.LongestUntil.row(fmt.Sprint("From empty until time ", r.options.until)))
+		text += fmt.Sprintf("\nMost probable longest queue for N = %d, by the limit's tail\n%s", r.Input.N, quantityRows(rows))
 	}
 	_, _, share := r.words()
 	text += "\n" + share + "\n" + r.options.TailText(r.tails(maxShownGroups))
@@ -117,7 +169,7 @@ func (r *queues) Table() limitview.Table {
 		return r.Trajectory.Table()
 	}
 	t := r.tails(len(r.Groups))
-	return withQuantities(t, slices.Concat(r.limits(), r.estimates()))
+	return withQuantities(t, slices.Concat(r.limits(), r.estimates(), r.extras()))
 }
 
 func withQuantities(t limitview.Table, list []quantity) limitview.Table {

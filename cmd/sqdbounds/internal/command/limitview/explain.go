@@ -14,6 +14,9 @@ import (
 // names the flag, which flags gives for each field.
 func Explain(err error, flags map[string]string) error {
 	var input *fluid.InputError
+	if unstable, ok := errors.AsType[*fluid.UnstableError](err); ok {
+		return cli.BadInput(fmt.Errorf("--speeds: unstable at this load: the slowest %.4g%% of the servers overflow from load %.6g on, because some jobs sample no others", 100*unstable.Share, unstable.Limit))
+	}
 	switch {
 	case errors.As(err, &input) && flags[input.Field] != "":
 		return cli.BadInput(fmt.Errorf("%s is %s; it must be %s", flags[input.Field], input.Value, input.Allowed))

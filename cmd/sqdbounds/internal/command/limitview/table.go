@@ -58,6 +58,15 @@ func (t Table) text(indices []int) string {
 	return Rows(rows...)
 }
 
+// Text returns every row as text.
+func (t Table) Text() string {
+	indices := make([]int, len(t[0].Values))
+	for i := range indices {
+		indices[i] = i
+	}
+	return t.text(indices)
+}
+
 // Excerpt returns about a dozen evenly spaced rows as text, the last included.
 func (t Table) Excerpt() string {
 	last := len(t[0].Values) - 1
