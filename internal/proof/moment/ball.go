@@ -40,6 +40,12 @@ func (a Ball) Scale(x float64) Ball { return a.Mul(Exact(x)) }
 // Over encloses a/x.
 func (a Ball) Over(x float64) Ball { return rounded(a.Mid/x, a.Rad/math.Abs(x)) }
 
+// Div encloses a/b, for a positive b.
+func (a Ball) Div(b Ball) Ball {
+	most, least := Exact(1).Over(max(b.Lower(), 0)).Upper(), Exact(1).Over(b.Upper()).Lower()
+	return a.Mul(Ball{most, Exact(most).Sub(Exact(least)).Upper()})
+}
+
 // Upper is at least every number in the ball.
 func (a Ball) Upper() float64 { return math.Nextafter(a.Mid+a.Rad, math.Inf(1)) }
 

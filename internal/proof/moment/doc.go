@@ -4,5 +4,5 @@
 // state, the mean of a cost f is at most the maximum of f + Gh + σ. A certificate
 // gives h and σ in a form for which that maximum is cheap. Its numbers only decide
 // how tight the bound is: one that is malformed or overflows proves +Inf. Every
-// check accounts for its own rounding. docs/linear-program.md gives the arguments.
+// check accounts for its own rounding. docs/program.md gives the arguments.
 package moment

@@ -88,6 +88,13 @@ func (s *Sum) Add(m Monomial, c Ball) {
 	s.index[m], s.Terms = len(s.Terms), append(s.Terms, Term{m, c})
 }
 
+// AddScaled adds c·a.
+func (s *Sum) AddScaled(c Ball, a Polynomial) {
+	for _, t := range a {
+		s.Add(t.Of, c.Mul(t.Coef))
+	}
+}
+
 // AddProduct adds c·a·b.
 func (s *Sum) AddProduct(c Ball, a, b Polynomial) {
 	for _, u := range a {

@@ -1,5 +1,3 @@
-// Package program is the method of the certified program: it searches for a test
-// function of the servers' counts.
 package program
 
 import (
@@ -15,16 +13,14 @@ import (
 )
 
 const (
-	// unit is the scheduler's work for one operation of the search.
-	unit = 5e9 / 1.5e9
 	// maxWeights is far beyond the counts that the program keeps apart.
 	maxWeights = 400
 	// workPower is the power of the work by which the gap falls.
 	workPower = -0.3
 )
 
-// method is the program for one pool.
-type method struct {
+// linear is the method of the linear program.
+type linear struct {
 	ledger *proof.Ledger
 	pool   model.Pool
 	memory float64
@@ -33,13 +29,8 @@ type method struct {
 	stuck     bool
 }
 
-// New is a schedule.Maker.
-func New(l *proof.Ledger, memory float64) schedule.Method {
-	m := &method{ledger: l, pool: l.Pool(), memory: memory, work: schedule.DefaultWork}
-	if l.Pairs("", nil) == nil || m.pool.Load.Upper < 1e-12 || max(m.pool.Workers(), m.pool.Buffer()) > maxWeights {
-		return nil
-	}
-	return m
+func newLinear(l *proof.Ledger, memory float64) *linear {
+	return &linear{ledger: l, pool: l.Pool(), memory: memory, work: schedule.DefaultWork}
 }
 
 // fits cuts the work to what the memory allows, which may be none. Two programs
@@ -55,12 +46,12 @@ func fits(work, memory float64) float64 {
 	return work
 }
 
-func (m *method) reaches(work float64) bool {
+func (m *linear) reaches(work float64) bool {
 	return work > 0 && m.pool.Servers() <= pairs.MaxServers(work/unit)
 }
 
 // Forecast is a fit to the table in the docs, until a step has been made.
-func (m *method) Forecast(work, memory float64) float64 {
+func (m *linear) Forecast(work, memory float64) float64 {
 	work = fits(0.85*work, memory)
 	if m.stuck || !m.reaches(work) || m.gap > 0 && work < 3*m.work {
 		return math.Inf(1)
@@ -81,7 +72,7 @@ func (m *method) Forecast(work, memory float64) float64 {
 }
 
 // Step starts with a tenth of the work, and then takes ever more.
-func (m *method) Step(ctx context.Context, aim, left float64) (used float64) {
+func (m *linear) Step(ctx context.Context, aim, left float64) (used float64) {
 	most, work := fits(0.85*left, m.memory), min(left, schedule.DefaultWork)/10
 	if m.gap > 0 {
 		work = 8.5 * m.work
@@ -92,23 +83,14 @@ func (m *method) Step(ctx context.Context, aim, left float64) (used float64) {
 	if 1.5*work > most {
 		work = most
 	}
-	main, delay := schedule.Main(&m.pool), m.ledger.Delay().Lower
-	gap := 0.0
-	for _, q := range main {
-		tolerance := aim / 2 * delay
-		if q.Kind == proof.Lost {
-			tolerance = aim * max(m.ledger.Loss().Lower, 1e-3)
-		}
-		took, width := m.prove(ctx, schedule.Goal{Sides: [2]proof.Quantity{q, q}, Tolerance: tolerance}, work/float64(len(main)))
-		used, gap = used+took, gap+width/m.ledger.Delay().Lower
-	}
+	used, gap := proveMain(ctx, m.ledger, aim/2, work, m.prove)
 	m.stuck = m.gap > 0 && gap > 0.85*m.gap || !(gap < math.Inf(1))
 	m.work, m.gap = work, max(gap, 1e-12)
 	return used
 }
 
 // Prove solves one program for each side.
-func (m *method) Prove(ctx context.Context, goal schedule.Goal, work float64) float64 {
+func (m *linear) Prove(ctx context.Context, goal schedule.Goal, work float64) float64 {
 	if work = fits(work, m.memory); !m.reaches(work) || work < schedule.DefaultWork/200 {
 		return 0
 	}
@@ -117,13 +99,13 @@ func (m *method) Prove(ctx context.Context, goal schedule.Goal, work float64) fl
 }
 
 // prove also returns the distance between the two sides' bounds.
-func (m *method) prove(ctx context.Context, goal schedule.Goal, work float64) (used, width float64) {
+func (m *linear) prove(ctx context.Context, goal schedule.Goal, work float64) (used, width float64) {
 	each := m.pool.Rate().Mid() / float64(m.pool.Servers())
 	var took, best [2]float64
 	schedule.BothSides(func(side outward.Side) {
 		best[side] = math.Inf(1)
 		m.ledger.Prove(goal.Sides[side], side, m.ledger.Pairs("linear program", func(p *moment.Pairs, offer func(*moment.PairCertificate) float64) {
-			if len(p.Weights) <= maxWeights {
+			if len(p.Weights) <= maxWeights && p.Validate() == nil {
 				took[side] = unit * pairs.Search(ctx, p, pairs.Settings{Work: work / unit, Tolerance: goal.Tolerance * each}, func(c *moment.PairCertificate) float64 {
 					bound := offer(c)
 					best[side] = min(best[side], bound)
