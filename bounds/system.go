@@ -20,7 +20,7 @@ const (
 // service time at a server of speed 1.
 //
 // A bound holds for every number that rounds to Load, RandomShare or a Speed, such
-// as the decimal that was typed.
+// as the decimal that was typed. A RandomShare of 0 or 1 is exact.
 type System struct {
 	// Servers is N, from 1 to MaxServers.
 	Servers int

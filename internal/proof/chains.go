@@ -10,7 +10,7 @@ import (
 // Chain is a bounding chain of a ledger's pool.
 type Chain struct {
 	ledger *Ledger
-	chain  *chain.Chain
+	chain  chain.Chain
 	side   outward.Side
 }
 
@@ -21,7 +21,10 @@ type ChainSearch func(f certificate.Cost, linear int, offer func(*certificate.Fu
 // NewChain is chain.New for the ledger's pool. It also returns the chain to read.
 func (l *Ledger) NewChain(lengths *chain.Set, redirect chain.Redirect, horizon int) (*Chain, *chain.Chain, error) {
 	c, err := chain.New(l.pool, lengths, redirect, horizon)
-	return &Chain{l, c, redirect.Side()}, c, err
+	if err != nil {
+		return nil, nil, err
+	}
+	return &Chain{l, *c, redirect.Side()}, c, nil
 }
 
 // Witness returns the chain as a witness for its own side.

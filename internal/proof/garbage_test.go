@@ -78,6 +78,7 @@ func (v *vandal) chain(l *proof.Ledger, redirect chain.Redirect) *proof.Witness 
 		clear(rule.Rate)
 	}
 	clear(lent.Moves)
+	*built = chain.Chain{}
 	clear(set.At(set.Len() - 1))
 	clear(pool.Classes)
 
@@ -130,7 +131,7 @@ func (v *vandal) prove(l, stranger *proof.Ledger, q proof.Quantity) {
 	case 1:
 		from[v.IntN(2)] = stranger
 	}
-	l.Prove(q, side, v.chain(from[0], redirects[side]), v.chain(from[1], redirects[side.Other()]))
+	l.Prove(q, side-outward.Side(v.IntN(20)/19), v.chain(from[0], redirects[side]), v.chain(from[1], redirects[side.Other()]))
 }
 
 // split offers groups, which may be another pool's or add up to another number of servers.

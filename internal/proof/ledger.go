@@ -122,7 +122,7 @@ func (l *Ledger) Prove(q Quantity, side outward.Side, own, other *Witness) {
 	if own == nil {
 		own = l.closedWitness()
 	}
-	if own.ledger != l || other != nil && other.ledger != l {
+	if own.ledger != l || other != nil && other.ledger != l || side != outward.Lower && side != outward.Upper {
 		return
 	}
 	if q == (Quantity{Kind: Lost}) && own.lost != nil {

@@ -109,7 +109,7 @@ func newMethod(l *proof.Ledger, memory float64, shared *Shared) *method {
 	}
 	// A buffer matters only on the levels that the pool would reach without it.
 	m.horizon = m.pool.Buffer()
-	if load := m.strain(); load < 1 {
+	if load := m.strain(); load < 1 && m.pool.Service().Slows() {
 		slowdown := float64(m.pool.Arrivals.Phases()*m.pool.Phases()) * m.pool.Arrivals.Peak()
 		m.horizon = min(m.horizon, m.pool.Workers()+6+int(min(1e6, slowdown*math.Log(1e-9)/math.Log(load)/float64(m.pool.Servers()))))
 	}

@@ -35,6 +35,9 @@ type Chain struct {
 // all its servers are full by then.
 func New(pool model.Pool, lengths *Set, redirect Redirect, horizon int) (*Chain, error) {
 	c := &Chain{pool: pool.Clone(), redirect: redirect, horizon: min(max(horizon, 1), pool.Buffer())}
+	if !pool.Service().Slows() { // no order allows extra steps
+		c.horizon = pool.Buffer()
+	}
 	if redirect < Jockey || redirect > Add || !c.Ordered(model.ByServer) && !c.Ordered(model.Majorization) {
 		return nil, errors.New("no order is known in which this chain bounds the pool")
 	}

@@ -17,7 +17,8 @@ const (
 
 // Late returns a constant and a cost such that jobs with a delay above t are
 // served at a rate on the given side of constant·throughput + the mean cost. With
-// queued, only the time in the queue counts. ok is false if t is too long.
+// queued, only the time in the queue counts. ok is false if t is too long, or
+// the rates are too vague.
 //
 // Take any g of the state in which a job finds its server, and let Γ(m) be the
 // sum of g below m jobs. Arrivals raise Γ by g, and its mean drift is 0. So the
@@ -35,6 +36,9 @@ func (p *Pool) Late(t Interval, queued bool, side outward.Side) (constant float6
 	for _, class := range p.Classes {
 		// The law falls with time, and rises with the jobs ahead.
 		law, err := p.survival(class.Speed.Mul(t).Mul(outward.Exact(p.eventRate())).End(side.Other()), last, queued)
+		if !(err < 0.01) { // it is a bound only while it is small
+			return 0, Cost{}, false
+		}
 		beyond := 1.0
 		for _, row := range law {
 			for jobs, v := range row {

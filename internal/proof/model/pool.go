@@ -118,7 +118,7 @@ const (
 // coupled so that they stay in it.
 func (p *Pool) Keeps(o Order) bool {
 	switch o {
-	case ByServer:
+	case ByServer: // one server's chain is the pool itself
 		return p.Servers() == 1 || p.Routing.Choices() > 0 && p.service.slows
 	case Majorization:
 		return len(p.Classes) == 1 && p.Buffer() == 0 && p.Phases() == 1

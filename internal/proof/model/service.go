@@ -10,12 +10,14 @@ import (
 // either finishes or moves on to the next. The zero value is exponential.
 type Service struct {
 	finish, advance []Interval
-	// slows says that no phase finishes jobs faster than the one before.
-	slows bool
+	slows           bool
 }
 
 // Phases returns the number of phases.
 func (s Service) Phases() int { return max(1, len(s.finish)) }
+
+// Slows reports whether no phase finishes jobs faster than the one before.
+func (s Service) Slows() bool { return s.slows || s.finish == nil }
 
 // Rates returns a phase's rates of finishing and of moving on, at speed 1.
 func (s Service) Rates(phase int) (finish, advance Interval) {
