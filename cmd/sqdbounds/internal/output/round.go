@@ -54,7 +54,7 @@ func Range(lower, upper float64) string {
 
 // Gap returns a relative gap, rounded up: "0.077%", or "4.0e-7" if it is tiny.
 func Gap(gap float64) string {
-	if gap > 0 && gap < 1e-5 {
+	if gap > 0 && gap < 1e-5 || math.IsInf(gap, 1) {
 		return Up(gap, 2)
 	}
 	return Up(100*gap, 2) + "%"

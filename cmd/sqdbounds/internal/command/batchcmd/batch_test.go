@@ -253,6 +253,8 @@ func TestSettingIsAppliedOrFails(t *testing.T) {
 		"N,rho,Buffer,pool-size\n6,0.9,3,4":                      "--pool-size 4",
 		"N,rho,service\n6,0.9,lognorml:40":                       "--service",
 		"N,rho,policy,choice_count\n6,0.9,round-robin,4":         "round-robin",
+		"rho;speeds\n0,9;5x1,5":                                  "one number or two",
+		"rho;speeds\n0,9;5x1, 1":                                 "",
 		"N,rho,replicas\n6,0.9,7":                                "disagree",
 		"N,rps,service_time_ms,utilization\n6,270,20,80%":        "disagree",
 		"N,rho,service\n6,0.9,api:8080":                          "",

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -104,11 +105,17 @@ func (t *tableRows) holdsNoScenario(fields []string) bool {
 	return commented || slices.Equal(fields, t.table.Header)
 }
 
+// loneComma matches "1,5" and "2x1,5", but not "1,1,2" or "2x1,2x3".
+var loneComma = regexp.MustCompile(`^[^,.]*\d,\d+$`)
+
 // plain rewrites a cell's number with a decimal point and no separators. Other
 // text is left for the flag's parser to judge.
 func (t *tableRows) plain(c column, text string) (string, error) {
 	if c.flag == "percentile" {
 		return t.percentiles(text)
+	}
+	if isList(c.flag) && t.table.Numbers().Decimal == ',' && loneComma.MatchString(text) {
+		return "", fmt.Errorf("%s may be one number or two; write a decimal point, or a space after the comma of a list", textin.Quote(text))
 	}
 	if isList(c.flag) || c.flag == "service" {
 		return text, nil
