@@ -17,7 +17,7 @@ func (s Spec) IsTrace() bool { return s.Arrivals != nil && s.Arrivals.Trace != n
 
 // Recorded reports whether a file holds the arrivals or the service times, so
 // that a proof is for a fit, and a simulation is a replay.
-func (s Spec) Recorded() bool { return s.IsTrace() }
+func (s Spec) Recorded() bool { return s.IsTrace() || s.Samples != nil }
 
 // setBusiest and setArrivals both end in cutTrace, so that their order does not matter.
 func (s *Spec) setBusiest(text string) (err error) {
@@ -103,6 +103,9 @@ func (sc *Scenario) Fit() (*arrivals.Fit, error) {
 func (sc *Scenario) FitWarnings() (warnings []string) {
 	if fit, _ := sc.Fit(); fit != nil {
 		warnings = append(warnings, fit.Sentence())
+	}
+	if m := sc.Spec.Samples; m != nil {
+		warnings = append(warnings, m.sentence())
 	}
 	return warnings
 }

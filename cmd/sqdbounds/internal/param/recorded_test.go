@@ -1,6 +1,7 @@
 package param
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -38,5 +39,45 @@ func TestRateOfATrace(t *testing.T) {
 		if _, err := resolve("N=4 " + strings.ReplaceAll(pairs, "LOG", exampleLog)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", pairs, err, want)
 		}
+	}
+}
+
+func TestSamplesGiveTheServiceTime(t *testing.T) {
+	samples := strings.Replace(exampleLog, "trace:", "service=samples:", 1)
+	keys := map[string]bool{}
+	for pairs, want := range map[string]float64{
+		samples:                        100,
+		samples + " service-time=50ms": 50,
+		"service-time=50ms " + samples: 50,
+		samples + " service=h2:4":      1,
+		samples + "#rt service=erlang:2 service-time=7ms service=h2:4": 7,
+	} {
+		sc, err := resolve("N=4 rho=0.5 " + pairs)
+		if err != nil {
+			t.Fatal(err)
+		}
+		keys[sc.Key().String()] = true
+		if scaled := strings.Contains(strings.Join(sc.Warnings, " "), "were scaled"); math.Abs(sc.Spec.Scale()/want-1) > 0.03 || scaled != (want == 50) {
+			t.Errorf("%s: the service time is %v: %s", pairs, sc.Spec.ServiceTime, sc.Warnings)
+		}
+	}
+	if len(keys) != 4 {
+		t.Errorf("got %d keys for 4 systems", len(keys))
+	}
+}
+
+func TestChangedSamplesChangeTheKey(t *testing.T) {
+	keys := map[string]bool{}
+	for _, last := range []string{"1\n3\n", "2\n2\n"} {
+		s := Spec{Servers: 2}
+		s.Files.Uploads = map[string][]byte{"times": []byte(strings.Repeat("5\n1\n", 10) + last)}
+		if err := errors.Join(s.Set("rho", "0.5"), s.Set("service", "samples:times")); err != nil {
+			t.Fatal(err)
+		}
+		sc, _ := s.Resolve()
+		keys[sc.Key().String()] = true
+	}
+	if len(keys) != 2 {
+		t.Error("two files have one key")
 	}
 }

@@ -51,6 +51,7 @@ func (s Spec) ResolveAnySize() (*Scenario, error) {
 	if s.Arrivals != nil {
 		sc.Warnings = append(sc.Warnings, s.Arrivals.Notes...)
 	}
+	sc.Warnings = append(sc.Warnings, s.samplesNotes()...)
 	if s.IsTrace() {
 		sc.Warnings = append(sc.Warnings, sc.traceNotes()...)
 	}

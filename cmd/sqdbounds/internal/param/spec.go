@@ -24,6 +24,8 @@ type Spec struct {
 	Servers, Concurrency, Buffer int
 	ServiceTime                  value.Time
 	Service                      sim.Law
+	Samples                      *Samples // of --service samples:FILE
+	measuredTime                 bool     // ServiceTime is their mean
 	Speeds                       Classes
 	ProcessorSharing             bool
 

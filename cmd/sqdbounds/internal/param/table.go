@@ -47,15 +47,18 @@ var poolParams = []*Param{{
 	field: bind(func(s *Spec) *Classes { return &s.Speeds }, parseClasses),
 }, {
 	Name: "service-time", Usage: "mean service `time` at speed 1, as 20ms; results use its unit", Group: Pool, basic: true,
-	field: bind(func(s *Spec) *value.Time { return &s.ServiceTime }, value.ParseTime),
+	field: field{(*Spec).setServiceTime, (*Spec).clearServiceTime},
 	key: func(sc *Scenario, k *Key) {
 		k.number("service-time", sc.Spec.ServiceTime.Amount)
 		k.Add("unit", sc.Spec.ServiceTime.Unit)
+		if m := sc.Spec.Samples; m != nil {
+			k.Add("samples", m.digest)
+		}
 	},
 }, {
-	Name: "service", Usage: "`law` of service times: " + lawNames, Group: Pool, Default: "exponential",
-	Words: lawWords,
-	field: bind(func(s *Spec) *sim.Law { return &s.Service }, parseLaw),
+	Name: "service", Usage: "`law` of service times: " + lawNames + ", or samples:FILE", Group: Pool, Kind: File, Default: "exponential",
+	Words: append(lawWords, "samples:"),
+	field: field{(*Spec).setService, (*Spec).clearService},
 }, {
 	Name: "discipline", Usage: "`order` of service: fifo, or ps for all jobs in a server to share its workers", Group: Pool, Kind: Word, Default: "fifo",
 	Words: []string{"fifo", "ps"},
