@@ -53,6 +53,9 @@ func (sc *Scenario) Engine() (bounds.System, *bounds.Settings, error) {
 }
 
 func (s Spec) provableService() (service bounds.Service, err error) {
+	if s.Samples != nil {
+		return s.Samples.law, nil
+	}
 	switch law := s.Service.(type) {
 	case nil, sim.Exponential:
 	case sim.Hyperexponential:
@@ -62,7 +65,7 @@ func (s Spec) provableService() (service bounds.Service, err error) {
 	case sim.Erlang:
 		service, err = bounds.ErlangService(law.Stages)
 	default:
-		err = fmt.Errorf("%w, unlike h2:SCV, mixture:LIST and erlang:K", ErrUnprovable)
+		err = fmt.Errorf("%w, unlike h2:SCV, mixture:LIST, erlang:K and samples:FILE", ErrUnprovable)
 	}
 	if e, ok := errors.AsType[*bounds.InputError](err); ok {
 		err = fmt.Errorf("%w unless %s is %s", ErrUnprovable, e.Field, e.Allowed)

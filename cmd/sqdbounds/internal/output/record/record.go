@@ -6,6 +6,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/arrivals"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 )
 
 // What the mean delay of a record rests on.
@@ -20,14 +21,15 @@ type Record struct {
 	Basis string `json:"basis"`
 	// Bounds is nil if the system is only simulated. An estimate never stands in a bracket.
 	*Bounds
-	Simulated      *Simulated    `json:"simulated,omitempty"`
-	Asymptotic     output.Number `json:"asymptotic"`
-	AsymptoticLoss *float64      `json:"asymptotic_loss,omitempty"`
-	Refined        *Refined      `json:"refined,omitempty"`
-	Fit            *arrivals.Fit `json:"fit,omitempty"`
-	Replay         *Replay       `json:"replay,omitempty"`
-	Status         string        `json:"status"`
-	Warnings       []string      `json:"warnings"`
+	Simulated      *Simulated     `json:"simulated,omitempty"`
+	Asymptotic     output.Number  `json:"asymptotic"`
+	AsymptoticLoss *float64       `json:"asymptotic_loss,omitempty"`
+	Refined        *Refined       `json:"refined,omitempty"`
+	Fit            *arrivals.Fit  `json:"fit,omitempty"`
+	ServiceFit     *param.Samples `json:"service_fit,omitempty"`
+	Replay         *Replay        `json:"replay,omitempty"`
+	Status         string         `json:"status"`
+	Warnings       []string       `json:"warnings"`
 
 	// alert is a warning that must come first.
 	alert string

@@ -47,6 +47,8 @@ const (
 	leastJobs, leastServiceTimes = 400_000, 100
 	// differsMuch is the ratio between a replay and its bounds that earns the first lines.
 	differsMuch = 1.25
+	// slightLoss is a share of jobs too small for a replay to check.
+	slightLoss = 1e-4
 )
 
 func replay(ctx context.Context, sc *param.Scenario) (*Replay, error) {
@@ -143,7 +145,7 @@ func (r *Record) replayedFigures() []replayedFigure {
 		figures = append(figures, replayedFigure{Ordinal(p.P) + " percentile of delay", unit, p, r.Percentile(p.P)})
 	}
 	if r.Replay.Loss != nil {
-		figures = append(figures, replayedFigure{"Share of jobs lost", "", *r.Replay.Loss, nil})
+		figures = append(figures, replayedFigure{"Share of jobs lost", "", *r.Replay.Loss, &r.Loss})
 	}
 	return figures
 }
@@ -154,7 +156,7 @@ func (r *Record) disagreement() (text string) {
 	worst := differsMuch
 	for _, above := range []bool{true, false} {
 		for _, f := range r.replayedFigures() {
-			if f.bounds == nil {
+			if f.bounds == nil || f.unit == "" && max(f.Mean, f.bounds.Lower) < slightLoss {
 				continue
 			}
 			ratio, way := float64((f.Mean-f.HalfWidth)/f.bounds.Upper), "too low"

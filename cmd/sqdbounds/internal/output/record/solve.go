@@ -66,6 +66,7 @@ func New(sc *param.Scenario, result *bounds.Result) *Record {
 		b.LoadLimit, r.Warnings = output.Number(limit), append(r.Warnings, "Stability: "+sc.Overflow(limit, 0)+".")
 	}
 	r.Fit, _ = sc.Fit()
+	r.ServiceFit = sc.Spec.Samples
 	r.addEstimates(*sc)
 	return r
 }
