@@ -20,27 +20,25 @@ const (
 	minSearched = 200
 	// poissonSamples lets all but one in twenty Poisson traces pass for such.
 	poissonSamples = 19
-	// lightest is a load at which the rates of a queue are still far from overflow.
-	lightest = 1e-9
-	// overload stands for a load of 1 or more, at which no backlog settles.
-	overload = 0.9
 )
 
 // Arrivals fits a process to the gaps between arrivals, which may be in any
-// unit, for a pool that serves that many jobs at once at that load.
+// unit, for a pool. Only its Servers, Concurrency, Buffer and Load count.
 //
-// It replays the gaps through one queue of the pool's capacity, and takes the
+// It replays the gaps through one queue of the pool's capacity and room, and takes the
 // candidate whose backlog in that queue is nearest, with a preference for few
 // phases. The candidates are the Poisson process, the fit of [Moments], and
 // Poisson processes whose rate moves among two to four levels, each on a time
 // scale of its own. Under 200 gaps get the fit of [Moments]. The same input gives the same fit. The error is a
 // *bounds.InputError.
-func Arrivals(gaps []float64, workers int, load float64) (*Result, error) {
-	if workers < 1 {
-		return nil, &bounds.InputError{Field: "the number of workers", Value: fmt.Sprint(workers), Allowed: "at least 1"}
-	}
-	if !(load > 0) {
-		return nil, &bounds.InputError{Field: "the load", Value: fmt.Sprint(load), Allowed: "above 0"}
+func Arrivals(gaps []float64, pool bounds.System) (*Result, error) {
+	switch {
+	case pool.Servers < 1:
+		return nil, &bounds.InputError{Field: "Servers", Value: fmt.Sprint(pool.Servers), Allowed: "at least 1"}
+	case pool.Buffer != 0 && pool.Buffer < max(1, pool.Concurrency):
+		return nil, &bounds.InputError{Field: "Buffer", Value: fmt.Sprint(pool.Buffer), Allowed: "0, or at least the concurrency"}
+	case !(pool.Load > 0 && (pool.Load < 1 || pool.Buffer > 0)):
+		return nil, &bounds.InputError{Field: "Load", Value: fmt.Sprint(pool.Load), Allowed: "above 0, and below 1 without a buffer"}
 	}
 	r, err := Moments(gaps)
 	if err != nil {
@@ -49,10 +47,7 @@ func Arrivals(gaps []float64, workers int, load float64) (*Result, error) {
 	if len(gaps) < minSearched {
 		return r, nil
 	}
-	if load >= 1 {
-		load = overload
-	}
-	q := newQueue(workers, max(load, lightest))
+	q := newQueue(pool)
 	s := search{queue: q, target: q.replay(gaps), scv: r.Trace.SCV, gaps: len(gaps)}
 	r.Arrivals = s.choose(r.Arrivals)
 	r.Fitted = burstinessOf(r.Arrivals, r.Window)

@@ -6,16 +6,24 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqdbounds/sqdbounds/bounds"
 )
 
 const (
 	// maxWorkers limits the levels of the queue that is solved for each
 	// candidate. A larger pool is judged by a part of it, with its share of the arrivals.
 	maxWorkers = 64
+	// maxRoom limits them in a queue that loses jobs.
+	maxRoom = 256
+	// smallLoss is the share of lost jobs below which its relative error fades.
+	smallLoss = 1e-3
 	// replayedJobs is the least that a trace is repeated to, with new service times.
 	replayedJobs = 400_000
 	// widestPool is as large as a pool is taken to be, which limits the replay.
 	widestPool = 10_000
+	// extremeLoad and its inverse limit the load likewise.
+	extremeLoad = 1e3
 	// maxDoublings limits the queue to 2^maxDoublings jobs.
 	maxDoublings = 40
 )
@@ -25,15 +33,18 @@ var quantiles = [...]float64{0.5, 0.75, 0.9, 0.99, 0.999}
 
 // backlog describes the number of jobs that an arrival finds: its mean, and then
 // the quantiles. These are interpolated, so that they move smoothly with a process.
-type backlog [1 + len(quantiles)]float64
+// Last comes the share of arrivals that are lost, in units of smallLoss.
+type backlog [2 + len(quantiles)]float64
+
+const lost = len(backlog{}) - 1
 
 // weights say how much each figure of a backlog counts. Users ask most for the
-// mean and the 99th percentile.
-var weights = backlog{2, 0.5, 0.5, 1, 1.5, 0.5}
+// mean, the 99th percentile and the loss.
+var weights = backlog{2, 0.5, 0.5, 1, 1.5, 0.5, 1.5}
 
 // errors returns the weighted relative errors of b, whose norm is their root mean square.
 func (b backlog) errors(target backlog) []float64 {
-	norm := floats.Norm(weights[:], 2)
+	norm := floats.Norm(weights[:lost], 2)
 	for i := range b {
 		b[i] = weights[i] / norm * math.Log((1+b[i])/(1+target[i]))
 	}
@@ -43,16 +54,23 @@ func (b backlog) errors(target backlog) []float64 {
 // queue is one line before some workers with exponential service.
 type queue struct {
 	workers int
+	// room is the most jobs that it holds, or 0 for no limit.
+	room int
 	// rate is that of one worker, in jobs for each mean gap of the whole trace.
 	rate float64
 	// keep is the share of the arrivals that come here.
 	keep float64
 }
 
-func newQueue(workers int, load float64) queue {
-	workers = min(workers, widestPool)
-	part := min(workers, maxWorkers)
-	return queue{part, 1 / (load * float64(workers)), float64(part) / float64(workers)}
+func newQueue(pool bounds.System) queue {
+	each := float64(max(1, pool.Concurrency))
+	workers, depth := min(float64(pool.Servers)*each, widestPool), float64(pool.Buffer)/each
+	if depth > maxRoom && pool.Load < 1 {
+		depth = 0
+	}
+	depth = min(depth, maxRoom)
+	part := min(workers, maxWorkers, math.Floor(maxRoom/max(depth, 1)))
+	return queue{int(part), int(math.Round(part * depth)), 1 / (min(max(pool.Load, 1/extremeLoad), extremeLoad) * workers), part / workers}
 }
 
 // between places a quantile between n and n+1, given the shares of arrivals that
@@ -89,17 +107,19 @@ func (q queue) replay(gaps []float64) backlog {
 				found[jobs]++
 				seen++
 			}
-			jobs++
+			if q.room == 0 || jobs < q.room {
+				jobs++
+			}
 		}
 	}
 	floats.Scale(1/seen, found)
-	b, _, _ := describe(found)
+	b, _, _ := q.describe(found)
 	return b
 }
 
 // describe sums up the shares of arrivals that find 0, 1, … jobs. It also
 // returns the share that find more, and how many quantiles it has placed.
-func describe(shares []float64) (b backlog, rest float64, placed int) {
+func (q queue) describe(shares []float64) (b backlog, rest float64, placed int) {
 	rest = 1
 	for n, share := range shares {
 		b[0] += float64(n) * share
@@ -108,38 +128,51 @@ func describe(shares []float64) (b backlog, rest float64, placed int) {
 		}
 		rest -= share
 	}
+	if q.room > 0 && len(shares) > q.room {
+		b[lost] = shares[q.room] / smallLoss
+	}
 	return b, rest, placed
 }
 
 // solve returns the backlog of the MAP/M/c queue, for a process with one arrival
 // per unit of time. It reports false if the queue is too near to unstable.
-func (q queue) solve(p process) (backlog, bool) {
+func (q queue) solve(p process) (b backlog, ok bool) {
 	p = p.thinned(q.keep)
-	c, phases := q.workers, p.d0.n
-	down, ok := q.firstPassage(p)
-	if !ok {
-		return backlog{}, false
+	c, phases := max(q.workers, q.room), p.d0.n
+	// down is the law of the phase in which the queue is back at n jobs after an
+	// arrival. A full queue never leaves.
+	down := identity(phases)
+	if q.room == 0 {
+		if down, ok = q.firstPassage(p); !ok {
+			return b, false
+		}
 	}
 	// The shares of time at n jobs are those at n−1 times ratio[n−1].
 	ratio := make([]matrix, c)
 	for n := c; n > 0; n-- {
-		rate := float64(n) * q.rate
+		rate := float64(min(n, q.workers)) * q.rate
 		times := p.d0.plus(1, p.d1.times(down)).sojourn(slices.Repeat([]float64{rate}, phases))
 		ratio[n-1], down = p.d1.times(times), times.scaled(rate)
 	}
 	level := p.d0.plus(1, p.d1.times(down)).stationary()
-	rates, shares := p.d1.rowSums(), make([]float64, c)
+	rates, shares := p.d1.rowSums(), make([]float64, c, c+1)
 	for n := range c {
-		shares[n] = floats.Dot(level, rates)
+		if shares[n] = floats.Dot(level, rates); shares[n] > 1e100 {
+			floats.Scale(1/shares[n], level)
+			floats.Scale(1/shares[n], shares)
+		}
 		level = ratio[n].after(level)
+	}
+	if q.room > 0 {
+		shares = append(shares, floats.Dot(level, rates))
+		floats.Scale(1/floats.Sum(shares), shares)
+		b, _, _ = q.describe(shares)
+		return b, !floats.HasNaN(b[:])
 	}
 
 	// From c jobs on the ratio is a constant R, and the sum of its powers is
 	// (I + R)(I + R²)(I + R⁴)….
-	powers, sum := []matrix{ratio[c-1]}, newMatrix(phases)
-	for i := range phases {
-		sum.row(i)[i] = 1
-	}
+	powers, sum := []matrix{ratio[c-1]}, identity(phases)
 	for r := powers[0]; !(slices.Max(r.v) < 1e-9); r = r.times(r) {
 		if len(powers) > maxDoublings {
 			return backlog{}, false
@@ -152,7 +185,7 @@ func (q queue) solve(p process) (backlog, bool) {
 	floats.Scale(1/total, shares)
 	floats.Scale(1/total, level)
 
-	b, rest, placed := describe(shares)
+	b, rest, placed := q.describe(shares)
 	b[0] += float64(c-1)*rest + floats.Dot(sum.after(level), beyond)
 	for ; placed < len(quantiles); placed++ {
 		n, at := float64(c), level

@@ -31,7 +31,7 @@ func ExampleMoments() {
 
 func ExampleArrivals() {
 	pool := bounds.System{Servers: 2, Choices: 2, Load: 0.5}
-	r, err := fit.Arrivals(burstyGaps(), pool.Servers, pool.Load)
+	r, err := fit.Arrivals(burstyGaps(), pool)
 	if err != nil {
 		log.Fatal(err)
 	}

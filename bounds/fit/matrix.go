@@ -11,6 +11,14 @@ type matrix struct {
 
 func newMatrix(n int) matrix { return matrix{n, make([]float64, n*n)} }
 
+func identity(n int) matrix {
+	a := newMatrix(n)
+	for i := range n {
+		a.row(i)[i] = 1
+	}
+	return a
+}
+
 func matrixOf(rows [][]float64) matrix { return matrix{len(rows), slices.Concat(rows...)} }
 
 func (a matrix) rows() [][]float64 { return slices.Collect(slices.Chunk(a.v, a.n)) }
@@ -67,10 +75,7 @@ func (a matrix) rowSums() []float64 {
 // digits when the time scales are far apart.
 func (a matrix) sojourn(exit []float64) matrix {
 	n := a.n
-	rates, out, exit := matrix{n, slices.Clone(a.v)}, newMatrix(n), slices.Clone(exit)
-	for i := range n {
-		out.row(i)[i] = 1
-	}
+	rates, out, exit := matrix{n, slices.Clone(a.v)}, identity(n), slices.Clone(exit)
 	for k := range n {
 		row, times, leaving := rates.row(k)[k+1:], out.row(k), exit[k]
 		for _, v := range row {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/input/arrivals"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
@@ -94,8 +95,8 @@ func (sc *Scenario) Fit() (*arrivals.Fit, error) {
 	if !sc.Spec.IsTrace() {
 		return nil, nil
 	}
-	workers := min(float64(sc.Servers)*float64(max(1, sc.Spec.Concurrency)), math.MaxInt32)
-	fit, err := sc.Spec.Arrivals.Fit(int(workers), sc.Load.Float(), sc.growth())
+	pool := bounds.System{Servers: sc.Servers, Concurrency: sc.Spec.Concurrency, Buffer: sc.Spec.Buffer, Load: sc.Load.Float()}
+	fit, err := sc.Spec.Arrivals.Fit(pool, sc.growth())
 	return fit, sc.Spec.Bad("arrivals", err)
 }
 

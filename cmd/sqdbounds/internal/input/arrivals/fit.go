@@ -28,15 +28,15 @@ type Fit struct {
 	D1 [][]float64 `json:"d1"`
 }
 
-func (p *Process) newFit(c capacity) (*Fit, error) {
+func (p *Process) newFit(pool bounds.System, growth float64) (*Fit, error) {
 	t := p.Trace
-	r, err := fit.Arrivals(p.Gaps(c.growth), c.workers, c.load)
+	r, err := fit.Arrivals(p.Gaps(growth), pool)
 	if err != nil {
 		return nil, fmt.Errorf("no process fits the timestamps: %w", phrase(err))
 	}
 	f := &Fit{
 		Arrivals: r.Arrivals, Reading: t.Reading, Timestamps: len(t.Times), MeanGap: t.MeanGap(),
-		Growth: c.growth, Window: p.seen.Window, Trace: p.seen.Trace, Fitted: r.Fitted,
+		Growth: growth, Window: p.seen.Window, Trace: p.seen.Trace, Fitted: r.Fitted,
 	}
 	if t.Seconds {
 		f.Unit = "s"

@@ -28,8 +28,8 @@ type recording struct {
 }
 
 type capacity struct {
-	workers      int
-	load, growth float64
+	servers, concurrency, buffer int
+	load, growth                 float64
 }
 
 // recorded returns the parser of a kind of trace.
@@ -94,12 +94,12 @@ func (p *Process) Gaps(growth float64) []float64 {
 	return get()
 }
 
-// Fit fits those gaps for a pool that serves that many jobs at once at that load.
-func (p *Process) Fit(workers int, load, growth float64) (*Fit, error) {
+// Fit fits those gaps for a pool; see [fit.Arrivals].
+func (p *Process) Fit(pool bounds.System, growth float64) (*Fit, error) {
 	p.mu.Lock()
-	key := capacity{workers, load, growth}
+	key := capacity{pool.Servers, pool.Concurrency, pool.Buffer, pool.Load, growth}
 	if p.fits[key] == nil {
-		p.fits[key] = sync.OnceValues(func() (*Fit, error) { return p.newFit(key) })
+		p.fits[key] = sync.OnceValues(func() (*Fit, error) { return p.newFit(pool, growth) })
 	}
 	get := p.fits[key]
 	p.mu.Unlock()
