@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -15,7 +16,9 @@ var (
 	startNames = strings.Fields("arrival arrivals arrivaltime arrived starttime start started startedat requeststart requestcreationtime requestdate acceptdate")
 	plainTimes = strings.Fields("timestamp timestamps datetime ts time t")
 	endNames   = strings.Fields("msec timeiso8601 timelocal endtime end ended endedat finished finishedat completed completedat")
-	timeNames  = slices.Concat(startNames, plainTimes, endNames)
+	// relativeNames are sure even where the values are not dates.
+	relativeNames = strings.Fields("arrival arrivals arrivaltime arrived timestamp timestamps datetime starttime start ts time t")
+	timeNames     = slices.Concat(startNames, plainTimes, endNames)
 
 	// durationNames cover a whole request, and backendNames its time at the backend.
 	durationNames = strings.Fields("requesttime rt duration requestduration timetaken elapsed ta tt latency responsetime took")
@@ -68,10 +71,13 @@ func (f *file) timeField(given string) (string, error) {
 			numeric = append(numeric, name)
 		}
 	}
-	// Beside a date, a small number called "time" is more likely a duration.
 	name := f.findWhere(timeNames, func(name string) bool {
-		return len(dated) == 0 || slices.Contains(dated, name) || slices.Contains(epochs, name)
+		return (slices.Contains(dated, name) || slices.Contains(epochs, name)) && len(slices.Compact(f.values(name))) > 1
 	})
+	// Beside a date, a small number called "time" is more likely a duration.
+	if name == "" && len(dated) == 0 {
+		name = cmp.Or(f.find(relativeNames...), f.findWhere(timeNames, func(name string) bool { return slices.Contains(numeric, name) }))
+	}
 	others := slices.DeleteFunc(slices.Concat(epochs, numeric), f.countsRows)
 	switch {
 	case name != "":

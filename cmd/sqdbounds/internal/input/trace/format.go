@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/sqdbounds/sqdbounds/internal/textin"
 )
 
@@ -82,8 +84,13 @@ func top(r *textin.Reader) (lines []string) {
 
 var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
 
-// clean removes what a terminal or a web page leaves in a line.
+// clean removes what Docker, a terminal or a web page leaves in a line.
 func clean(line string) string {
+	if strings.HasPrefix(line, `{"log":"`) {
+		if inner := gjson.Get(line, "log").Str; strings.ContainsAny(inner, "[{") {
+			line = inner
+		}
+	}
 	if strings.IndexByte(line, '\x1b') >= 0 {
 		line = colourCode.ReplaceAllString(line, "")
 	}

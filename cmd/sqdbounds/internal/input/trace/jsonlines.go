@@ -25,12 +25,17 @@ func object(line string) (string, bool) {
 	return line, strings.HasPrefix(line, "{") && strings.HasSuffix(line, "}")
 }
 
-func openJSONLines(r *textin.Reader, top []string, _ options) format {
+func openJSONLines(r *textin.Reader, top []string, o options) format {
 	n, all := tally(top, func(line string) bool {
 		text, ok := object(line)
 		return ok && strings.Contains(text, `":`)
 	})
-	if n < enough && 2*n <= all {
+	// A collector may have wrapped each line of a text log in an object.
+	wrapped := func(line string) bool {
+		match := bracketedDate.FindStringSubmatch(line)
+		return match != nil && match[1]+match[3] != `""`
+	}
+	if n < enough && 2*n <= all || o.field == "" && most(top, wrapped) {
 		return nil
 	}
 	return &jsonLines{lines{r: r}, map[string]string{}}

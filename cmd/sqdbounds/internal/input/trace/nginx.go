@@ -1,6 +1,9 @@
 package trace
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // nginx writes the combined format, and stamps a request as it writes the line:
 //
@@ -39,4 +42,28 @@ func commonLog(words []string) (at int, ok bool) {
 	at = bracketedTime(words)
 	w := words[at:]
 	return at, at >= 2 && len(w) >= 4 && isQuoted(w[1]) && isWhole(w[2]) && (isWhole(w[3]) || w[3] == "-" && !isEnvoy(w))
+}
+
+func isBracketed(text string) bool { return strings.HasPrefix(text, "[") }
+
+// repeats holds the stamps in brackets, of which many in a row are the same.
+type repeats struct {
+	last     string
+	instants []float64
+	counts   []int
+}
+
+func (r *repeats) add(text string) {
+	if text != r.last || r.counts == nil {
+		at, _ := instant(text)
+		r.last, r.instants, r.counts = text, append(r.instants, at), append(r.counts, 0)
+	}
+	r.counts[len(r.counts)-1]++
+}
+
+func (r *repeats) times() (times []float64) {
+	for i, at := range r.instants {
+		times = append(times, slices.Repeat([]float64{at}, r.counts[i])...)
+	}
+	return times
 }

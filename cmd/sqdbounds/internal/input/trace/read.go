@@ -88,9 +88,17 @@ func (f *file) readStamps(column string, o options) (*Trace, error) {
 	var c clock
 	var durations []float64
 	add, missing := f.stamps(column, &c), 0
+	var coarse repeats
+	refined := o == options{} && f.source == &nginx && !f.isTable() && column != "time_local" && f.holds("time_local", isBracketed)
 	err = f.each(func(r record, numbers textin.Numbers) error {
-		if err := add(r, numbers); err != nil || !subtract {
+		if err := add(r, numbers); err != nil {
 			return err
+		}
+		if refined {
+			coarse.add(r.field("time_local"))
+		}
+		if !subtract {
+			return nil
 		}
 		x, own, err := quantity(r.field(duration), numbers)
 		if errors.Is(err, textin.ErrAmbiguous) {
@@ -110,6 +118,9 @@ func (f *file) readStamps(column string, o options) (*Trace, error) {
 	}
 	if len(t.Times) < minRequests {
 		return nil, f.tooFew(len(t.Times), "timestamps")
+	}
+	if refined {
+		t.logged = coarse.times
 	}
 	t.Reading = Reading{Format: f.kind, Column: column, Stamps: stamps, Skipped: f.skipped}
 	if subtract && !t.Seconds {

@@ -26,8 +26,8 @@ func (t *Trace) settle(durations []float64, o options) error {
 	}
 	if t.Tick == 0 && durations == nil {
 		t.Times = sorted
-	} else if o.stamps == "" && o.duration == "" && o.tick == 0 {
-		t.logged = sorted
+	} else if o.stamps == "" && o.duration == "" && o.tick == 0 && t.logged == nil {
+		t.logged = func() []float64 { return slices.Clone(sorted) }
 	}
 	if t.Tick > 0 {
 		t.spread(sorted)

@@ -11,13 +11,13 @@ import (
 // words, or made of pairs such as time=….
 var (
 	bracketedLog = source{name: "a text log", unknown: true, cut: func(words []string, to []field) []field {
-		for _, word := range words {
-			_, after, _ := strings.Cut(word, "[")
-			if text, rest, ok := strings.Cut(after, "]"); ok && isDated(text) {
-				if isEnvoyNotice(rest) {
+		for line := strings.Join(words, " "); strings.Contains(line, "["); {
+			_, line, _ = strings.Cut(line, "[")
+			if d, rest, ok := cutDate(line); ok && d.month > 0 && strings.HasPrefix(rest, "]") {
+				if isEnvoyNotice(rest[1:]) {
 					return nil
 				}
-				return append(to, field{"timestamp", text})
+				return append(to, field{"timestamp", line[:len(line)-len(rest)]})
 			}
 		}
 		return nil
@@ -71,8 +71,8 @@ func openTextLog(r *textin.Reader, top []string, o options) format {
 		w.source = &datedLog
 	case most(top, func(line string) bool {
 		first, _, _ := strings.Cut(line, " ")
-		_, _, ok := cutPair(first)
-		return ok
+		_, value, ok := cutPair(first)
+		return ok && !strings.ContainsAny(strings.TrimRight(value, ",;"), ",;|")
 	}):
 		w.source = &pairedLog
 	default:

@@ -35,8 +35,8 @@ type Trace struct {
 	// Notes are sentences on how the file was read.
 	Notes []string
 
-	// logged holds the stamps as the file has them, if Times differ from those.
-	logged []float64
+	// logged returns the stamps as the file has them, if Times differ from those.
+	logged func() []float64
 	once   sync.Once
 	gaps   []float64
 }
@@ -69,14 +69,14 @@ func (t *Trace) Gaps() []float64 {
 	return t.gaps
 }
 
-// LoggedGaps is Gaps for the stamps as they stand in the file: not spread, and
-// with no duration taken off unless the options asked for that. They identify
-// the file in the keys of saved results.
+// LoggedGaps is Gaps for the stamps as they stand in the file, and for NGINX those
+// in brackets: not spread, and with no duration taken off, unless the options
+// asked for that. They identify the file in the keys of saved results.
 func (t *Trace) LoggedGaps() []float64 {
 	if t.logged == nil {
 		return t.Gaps()
 	}
-	times := slices.Clone(t.logged)
+	times := t.logged()
 	rebase(times)
 	return scaledGaps(times)
 }
