@@ -8,8 +8,6 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
@@ -39,12 +37,7 @@ func (e Replayed) String() string {
 }
 
 const (
-	// A replay is some independent runs, fewer for a long trace. Each goes round
-	// the trace a whole number of times, so that only the random draws set them apart.
-	replayRuns, longReplayRuns = 6, 3
-	longTrace                  = 2_000_000
-	// A run lasts for at least so many jobs, and so many service times within reason.
-	leastJobs, leastServiceTimes = 400_000, 100
+	replayJobs = 2_400_000
 	// differsMuch is the ratio between a replay and its bounds that earns the first lines.
 	differsMuch = 1.25
 	// slightLoss is a share of jobs too small for a replay to check.
@@ -56,45 +49,20 @@ func replay(ctx context.Context, sc *param.Scenario) (*Replay, error) {
 	if err != nil {
 		return nil, err
 	}
-	pass, runs := 1.0, make([]*sim.Result, replayRuns)
-	if trace, ok := m.System.Arrivals.(sim.Trace); ok {
-		if pass = float64(len(trace.Gaps)); pass > longTrace {
-			runs = runs[:longReplayRuns]
-		}
-	}
-	jobs := min(max(leastJobs, leastServiceTimes*sc.Capacity().Float()), longTrace)
-	group, ctx := errgroup.WithContext(ctx)
-	for i := range runs {
-		group.Go(func() (err error) {
-			runs[i], err = sim.Run(ctx, m.System, &sim.Settings{
-				Jobs: int64(pass * math.Ceil(jobs/pass)), Warmup: int64(min(max(pass, jobs/2), longTrace)), Replications: 1,
-				Seed: m.Settings.Seed + uint64(i), Percentiles: sc.Spec.Percentiles,
-			})
-			if err == nil && runs[i].Stopped {
-				err = ctx.Err()
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return nil, m.Explain(err)
-	}
-	across := func(p, scale float64, of func(*sim.Result) sim.Estimate) Replayed {
-		var values []float64
-		for _, run := range runs {
-			values = append(values, scale*of(run).Mean)
-		}
-		n := float64(len(runs))
-		mean, deviation := stat.MeanStdDev(values, nil)
-		return Replayed{p, output.Number(mean), output.Number(distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n))}
+	result, err := m.Replay(ctx, replayJobs)
+	if err != nil {
+		return nil, err
 	}
 	scale := sc.Spec.Scale()
-	r := &Replay{Delay: across(0, scale, func(r *sim.Result) sim.Estimate { return r.Delay }), Percentiles: []Replayed{}, Jobs: runs[0].Jobs * int64(len(runs))}
-	for i, p := range runs[0].Percentiles {
-		r.Percentiles = append(r.Percentiles, across(p.P, scale, func(r *sim.Result) sim.Estimate { return r.Percentiles[i].Delay }))
+	scaled := func(p float64, e sim.Estimate, scale float64) Replayed {
+		return Replayed{p, output.Number(scale * e.Mean), output.Number(scale * e.HalfWidth)}
+	}
+	r := &Replay{Delay: scaled(0, result.Delay, scale), Percentiles: []Replayed{}, Jobs: result.Jobs}
+	for _, p := range result.Percentiles {
+		r.Percentiles = append(r.Percentiles, scaled(p.P, p.Delay, scale))
 	}
 	if sc.Spec.Lossy() {
-		r.Loss = new(across(0, 1, func(r *sim.Result) sim.Estimate { return r.Loss }))
+		r.Loss = new(scaled(0, result.Loss, 1))
 	}
 	return r, nil
 }
