@@ -1,21 +1,37 @@
 package plan
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
+	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
 )
 
-// Target is a limit on the mean delay, in mean service times. As in package
-// bounds, each number stands for any real number that rounds to it.
+// Quantity is what a Target limits. Delays and waits are those of the jobs served.
+type Quantity int
+
+// The quantities.
+const (
+	Delay Quantity = iota // the time in the system, in mean service times
+	Wait                  // the part of it before service starts
+	Loss                  // the share of jobs that is turned away
+)
+
+// Target is a limit on a quantity. As in package bounds, each number stands for
+// any real number that rounds to it.
 type Target struct {
-	Max float64
-	// Percentile, if not 0, puts the limit on that percentile and not on the mean.
+	Quantity Quantity
+	Max      float64
+	// Percentile, if not 0, puts the limit on that percentile of the delay or the
+	// wait, and not on its mean.
 	Percentile float64
 }
 
 // Finding is a verdict with the brackets that it rests on, one for each target.
+// That of a percentile may say only on which side of Max it lies.
 type Finding struct {
 	Verdict  Verdict
 	Brackets []bounds.Interval
@@ -25,19 +41,24 @@ type Finding struct {
 const finestGap = 1e-7
 
 // Prove judges sys, refining its brackets only until all the targets are met or
-// one is missed. The effort scales the budget of settings, which may be nil.
+// one is missed. The effort scales the budget of settings, which may be nil. The
+// errors are those of bounds.Solve, and a *bounds.InputError for a bad target.
 func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, effort float64, targets ...Target) (Finding, error) {
 	var s bounds.Settings
 	if settings != nil {
 		s = *settings
 	}
-	if s.Budget == 0 {
-		s.Budget = 1
-	}
-	s.Tolerance, s.Budget, s.NoRefine, s.Percentiles = finestGap, effort*s.Budget, s.NoRefine || effort == 0, nil
+	s.Tolerance, s.Budget, s.NoRefine = finestGap, effort*cmp.Or(s.Budget, 1), s.NoRefine || effort == 0
+	s.Deadlines, s.WaitDeadlines = nil, nil
 	for _, t := range targets {
-		if t.Percentile > 0 {
-			s.Percentiles = append(s.Percentiles, t.Percentile)
+		switch {
+		case t.Quantity < Delay || t.Quantity > Loss || !(t.Max > 0) || t.Percentile != 0 && !(t.Percentile > 0 && t.Percentile < 100 && t.Quantity != Loss):
+			return Finding{}, &bounds.InputError{Field: "Target", Value: fmt.Sprintf("%+v", t), Allowed: "a limit above 0, on a mean or on a percentile of a time between 0 and 100"}
+		case t.Percentile == 0:
+		case t.Quantity == Delay:
+			s.Deadlines = append(s.Deadlines, t.Max)
+		default:
+			s.WaitDeadlines = append(s.WaitDeadlines, t.Max)
 		}
 	}
 	progress := s.Progress
@@ -53,24 +74,33 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 
 func read(r *bounds.Result, targets []Target) Finding {
 	f := Finding{Verdict: Meets}
+	late := [...][]bounds.Interval{Delay: r.Late, Wait: r.WaitLate}
 	for _, t := range targets {
-		b := r.Delay
+		// An end that equals a limit may lie on either side of the number that it stands for.
+		b := [...]bounds.Interval{Delay: r.Delay, Wait: r.Wait, Loss: r.Loss}[t.Quantity]
+		meets, misses := b.Upper < t.Max, b.Lower > t.Max
 		if t.Percentile > 0 {
-			b = bounds.Interval{Upper: math.Inf(1)}
-		}
-		for _, p := range r.Percentiles {
-			if p.P == t.Percentile {
-				b = p.Delay
+			share := late[t.Quantity][0]
+			late[t.Quantity] = late[t.Quantity][1:]
+			meets, misses = beyond(math.Nextafter(t.Percentile, 100)).CmpFloat(share.Upper) >= 0, beyond(math.Nextafter(t.Percentile, 0)).CmpFloat(share.Lower) < 0
+			if b = (bounds.Interval{Upper: math.Inf(1)}); meets {
+				b.Upper = t.Max
+			} else if misses {
+				b.Lower = t.Max
 			}
 		}
-		// An end that equals Max may lie on either side of the number that Max stands for.
 		switch {
-		case b.Lower > t.Max:
+		case misses:
 			f.Verdict = Misses
-		case !(b.Upper < t.Max) && f.Verdict == Meets:
+		case !meets && f.Verdict == Meets:
 			f.Verdict = Undecided
 		}
 		f.Brackets = append(f.Brackets, b)
 	}
 	return f
+}
+
+// beyond returns the share of jobs that may exceed the percentile p.
+func beyond(p float64) exact.Number {
+	return exact.Int(1).Sub(exact.Binary(p).Quo(exact.Int(100)))
 }

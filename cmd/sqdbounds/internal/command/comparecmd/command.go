@@ -4,9 +4,9 @@ package comparecmd
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -18,7 +18,6 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
-	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 const long = `Set load-balancing policies side by side: the mean delay, a percentile of it,
@@ -36,7 +35,8 @@ Policies:
   sq-two-thirds  the same with d = floor(N^(2/3))
   jiq            an idle server if there is one, else one at random
   jsq            the shortest of all queues
-  jsw            the least work left, which is one central queue (M/M/N)`
+  jsw            the least work left, which is one central queue (M/M/N)
+and any other that "sqdbounds simulate --help" lists.`
 
 const examples = `  sqdbounds compare -N 20 -rho 0.9
 
@@ -54,21 +54,23 @@ const (
 	budgetForMany = 0.01
 )
 
+// defaultJobs is the length of each simulation.
+const defaultJobs = 4_000_000
+
 // maxSizes is the longest list that -N takes.
 const maxSizes = 200
 
 type options struct {
 	spec             param.Spec
 	sizes            []float64
-	policies         []entry
+	policies         []policy
 	beta, percentile float64
-	jobs, seed       int64
 	plot, format     string
 }
 
 // New returns the "compare" command.
 func New() *cobra.Command {
-	o := options{percentile: 99, jobs: 4_000_000, seed: 1}
+	o := options{percentile: 99}
 	cmd := &cobra.Command{
 		Use:     "compare -N servers --rho load",
 		Short:   "Set load-balancing policies side by side",
@@ -82,23 +84,27 @@ func New() *cobra.Command {
 	})
 	o.spec.AddSystemFlags(cmd, "servers", "policy")
 	value.Flag{Name: "beta", Usage: "heavy traffic: also, or only, use the load 1 - `b`/sqrt(N)"}.Float(cmd, &o.beta, value.Positive)
-	policy := value.Flag{Name: "policy", Usage: "`list` of policies (default: all, but sq-log and sq-two-thirds only for several N)"}
-	policy.Func(cmd, "", func(text string) (err error) {
+	list := value.Flag{Name: "policy", Usage: "`list` of policies (default: all, but sq-log and sq-two-thirds only for several N)"}
+	list.Func(cmd, "", func(text string) (err error) {
 		o.policies, err = parsePolicies(text)
 		return err
 	})
-	policy.Complete(cmd, policyKeys()...)
+	list.Complete(cmd, append([]string{"sq-log", "sq-two-thirds"}, param.Lookup("policy").Words...)...)
 	value.Flag{Name: "percentile", Usage: "`percentile` of the delay to show"}.Float(cmd, &o.percentile, value.Percentile)
-	value.Flag{Name: "jobs", Usage: "`number` of jobs in each simulation"}.Int64(cmd, &o.jobs, 1000, sim.MaxJobs)
-	value.Flag{Name: "seed", Usage: "`seed` of the simulations"}.Int64(cmd, &o.seed, 0, math.MaxInt64)
-	o.spec.AddFlags(cmd, "budget", "max-memory")
+	o.spec.AddFlags(cmd, "threshold", "budget", "timeout", "max-memory", "jobs", "seed")
+	cmd.Flag("threshold").Hidden = true
+	cmd.Flag("jobs").Usage = "`number` of jobs in each simulation (default 4e6)"
 	cmd.Flags().StringVar(&o.plot, "plot", "", "also draw the result in `file`: .svg, .png or .pdf")
 	output.FormatFlag(cmd, &o.format)
 	return cmd
 }
 
 func (o *options) run(cmd *cobra.Command) error {
-	tables, err := newTables(o.spec, o.sizes, o.beta)
+	if o.policies == nil {
+		o.policies = defaultPolicies(len(o.sizes) > 1)
+	}
+	o.spec.Percentiles = []float64{o.percentile}
+	tables, err := newTables(o.spec, o.sizes, o.beta, o.policies)
 	if err != nil {
 		return err
 	}
@@ -107,12 +113,11 @@ func (o *options) run(cmd *cobra.Command) error {
 			return cli.BadInput(fmt.Errorf("--plot: %w", err))
 		}
 	}
-	if o.policies == nil {
-		o.policies = defaultPolicies(len(o.sizes) > 1)
-	}
 
 	defer o.spec.LimitMemory(1)()
-	failure := o.fill(cmd, tables)
+	ctx, cancel := o.spec.WithTimeout(cmd.Context())
+	defer cancel()
+	failure := o.fill(ctx, cmd, tables)
 	// What was finished before an error or Ctrl-C is still worth having.
 	tables = slices.DeleteFunc(tables, func(t table) bool { return len(t.rows) == 0 })
 	if len(tables) == 0 {
@@ -122,7 +127,7 @@ func (o *options) run(cmd *cobra.Command) error {
 		return err
 	}
 	switch {
-	case failure != nil && cmd.Context().Err() != nil:
+	case failure != nil && ctx.Err() != nil:
 		return errors.New("interrupted: the comparison is incomplete")
 	case failure != nil || o.plot == "":
 		return failure
@@ -132,28 +137,25 @@ func (o *options) run(cmd *cobra.Command) error {
 	return curveFigure(tables).Save(o.plot)
 }
 
-// fill measures one row at a time: the solver and the simulator each use all cores.
-func (o *options) fill(cmd *cobra.Command, tables []table) error {
-	m := meter{percentile: o.percentile, budget: budgetForOne, jobs: o.jobs, seed: uint64(o.seed)}
+// fill measures one row at a time: the solver and the simulator each use all
+// cores. After an error it drops the rows that have no figures.
+func (o *options) fill(ctx context.Context, cmd *cobra.Command, tables []table) (err error) {
+	m := meter{percentile: o.percentile, budget: budgetForOne, jobs: cmp.Or(o.spec.Jobs, defaultJobs)}
 	if len(o.sizes) > 1 {
 		m.budget = budgetForMany
 	}
 	m.budget *= cmp.Or(o.spec.Budget, 1)
 	progress := cli.NewProgress(cmd.ErrOrStderr(), int64(len(tables)*len(o.policies)))
 	defer progress.Close()
-	for i := range tables {
-		t := &tables[i]
-		for _, e := range o.policies {
-			progress.Describe(e.key + ", " + record.Servers(t.scenario.Servers))
-			r, err := m.measure(cmd.Context(), e, t.scenario)
-			if err != nil {
-				return err
+	for i, t := range tables {
+		tables[i].rows = slices.DeleteFunc(t.rows, func(r *row) bool {
+			if err == nil {
+				progress.Describe(string(r.Policy) + ", " + record.Servers(t.scenario.Servers))
+				err = m.measure(ctx, r)
+				progress.Add(1)
 			}
-			r.Regime = t.regime
-			r.Warnings = append(r.Warnings, slices.Concat(t.scenario.Warnings, t.scenario.FitWarnings())...)
-			t.rows = append(t.rows, r)
-			progress.Add(1)
-		}
+			return err != nil
+		})
 	}
-	return nil
+	return err
 }

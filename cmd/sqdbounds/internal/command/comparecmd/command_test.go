@@ -19,7 +19,7 @@ func compare(t *testing.T, line string) map[string]row {
 		if err := json.Unmarshal([]byte(text), &r); err != nil {
 			t.Fatal(err)
 		}
-		rows[r.Policy] = r
+		rows[string(r.Policy)] = r
 	}
 	return rows
 }
@@ -65,6 +65,25 @@ func TestBasisFollowsTheSystem(t *testing.T) {
 	}
 }
 
+func TestAnySystemAndPolicy(t *testing.T) {
+	// Two servers of three workers: M/M/3 at random, and M/M/6 under least work.
+	rows := compare(t, "-N 2 --concurrency 3 -rho 0.5 --policy random,jsw,round-robin")
+	if r := rows["random"]; r.Delay.Basis != exact || math.Abs(*r.WaitProbability.Value-9.0/38) > 1e-12 {
+		t.Errorf("random: %+v", r.figures)
+	}
+	if rows["jsw"].Delay.Basis != exact || rows["round-robin"].Delay.Basis != simulated {
+		t.Errorf("got %+v", rows)
+	}
+	// At random, a server with room for one job loses the share ρ/(1+ρ).
+	if loss := compare(t, "-N 3 --buffer 1 -rho 1.5 --policy random")["random"].Loss; loss.Lower > 0.601 || loss.Upper < 0.599 {
+		t.Errorf("loss %v", loss)
+	}
+	rows = compare(t, "-N 8 -rho 0.7 --period 5 --policy sqd,stale")
+	if rows["sqd"].Delay.Basis != proven || rows["stale"].Delay.Lower < rows["sqd"].Delay.Upper {
+		t.Errorf("got %+v", rows)
+	}
+}
+
 func TestWideBracketGetsASimulation(t *testing.T) {
 	r := compare(t, "-N 27 -rho 0.7 --budget 1e-4 --policy sq-two-thirds")["sq-two-thirds"]
 	if r.Input.D != 9 || r.Simulated == nil || r.Simulated.Delay.Upper < r.Delay.Lower || r.Simulated.Delay.Lower > r.Delay.Upper {
@@ -101,6 +120,8 @@ func TestBadInput(t *testing.T) {
 		"-N 4 -rho 0.9 --policy best":  "round-robin",
 		"-N 4 -rho 0.9 --policy sq:0":  "sq:D",
 		"-N 4 -rho 0.9 --plot out.gif": "out.gif",
+		"-N 4 -rho 0.9 --period 2":     "--period",
+		"-N 4 -rho 0.9 -T 2":           "-T",
 	} {
 		clitest.Refuses(t, New(), line, mention)
 	}

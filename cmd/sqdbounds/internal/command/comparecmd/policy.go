@@ -1,142 +1,109 @@
 package comparecmd
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
-	"github.com/sqdbounds/sqdbounds/fluid"
-	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
-// policy is a rule for one system, with each method that applies to it.
-type policy struct {
-	name     string
-	exact    func(servers int, load float64) law // nil if there is no closed form
-	ranked   *bounds.System                      // nil if package bounds cannot prove it
-	sim      sim.Policy
-	limit    fluid.Model
-	messages quantity // for each job; a simulation replaces one that is not exact
+// policy is an entry of --policy: any policy of package param, or SQ(d) with a
+// d that grows with N.
+type policy string
+
+// growing gives d for the policies that have the limit of JSQ.
+var growing = map[policy]func(n float64) float64{
+	"sq-log":        math.Log,
+	"sq-two-thirds": func(n float64) float64 { return value.Tidy(math.Cbrt(n * n)) },
 }
 
-// A catalogue entry fits a policy to sys, whose Choices, Replace and RandomShare
-// are those of the flags.
-type entry struct {
-	key string
-	fit func(sys bounds.System) policy
-}
-
-var catalogue = []entry{
-	{"random", func(sys bounds.System) policy {
-		p := sampling("Random", sys, 1)
-		p.exact = randomLaw
-		return p
-	}},
-	{"round-robin", func(sys bounds.System) policy {
-		return policy{name: "Round robin", exact: roundRobinLaw, sim: sim.RoundRobin{}, limit: fluid.RoundRobin{Load: sys.Load}, messages: point(exact, 0)}
-	}},
-	{"sqd", func(sys bounds.System) policy { return sampling(fmt.Sprintf("SQ(%d)", sys.Choices), sys, sys.Choices) }},
-	{"sq-log", func(sys bounds.System) policy {
-		return growing("SQ(log N)", sys, math.Log(float64(sys.Servers)))
-	}},
-	{"sq-two-thirds", func(sys bounds.System) policy {
-		return growing("SQ(N^2/3)", sys, value.Tidy(math.Cbrt(float64(sys.Servers)*float64(sys.Servers))))
-	}},
-	{"jiq", func(sys bounds.System) policy {
-		// In the limit every job finds an idle server, and leaves it idle: one token.
-		return policy{name: "Join idle queue", sim: sim.JIQ{}, limit: fluid.JIQ{Load: sys.Load}, messages: point(asymptotic, 1)}
-	}},
-	{"jsq", func(sys bounds.System) policy {
-		sys.Replace, sys.RandomShare = false, 0
-		p := sampling("Shortest queue", sys, sys.Servers)
-		p.sim, p.limit = sim.JSQ{}, fluid.JSQ{Load: sys.Load}
-		return p
-	}},
-	{"jsw", func(sys bounds.System) policy {
-		return policy{name: "Least work", exact: centralQueueLaw, sim: sim.JSW{}, limit: fluid.JSQ{Load: sys.Load}, messages: point(exact, polls(sys.Servers))}
-	}},
-}
-
-// polls is a question and an answer for each server sampled, if there is a choice.
-func polls(choices int) float64 {
-	if choices == 1 {
-		return 0
-	}
-	return 2 * float64(choices)
-}
-
-func sampling(name string, sys bounds.System, choices int) policy {
-	if !sys.Replace {
-		choices = min(choices, sys.Servers)
-	}
-	sys.Choices = choices
-	return policy{
-		name:     name,
-		ranked:   &sys,
-		sim:      sim.SQ{Choices: choices, Replace: sys.Replace, RandomShare: sys.RandomShare},
-		limit:    fluid.Supermarket{Choices: sys.Choices, Load: sys.Load, RandomShare: sys.RandomShare},
-		messages: point(exact, value.Tidy(polls(choices)*(1-sys.RandomShare))),
-	}
-}
-
-// growing is SQ(d) with a d that grows with N, which has the limit of JSQ.
-func growing(name string, sys bounds.System, choices float64) policy {
-	sys.RandomShare = 0
-	p := sampling(name, sys, max(1, int(choices)))
-	p.limit = fluid.JSQ{Load: sys.Load}
-	return p
+var names = map[policy]string{
+	"random": "Random", "round-robin": "Round robin", "sq-log": "SQ(log N)", "sq-two-thirds": "SQ(N^2/3)",
+	"jiq": "Join idle queue", "jsq": "Shortest queue", "jsw": "Least work",
 }
 
 // defaultPolicies leaves out, for a single N, those that are about growth in N.
-func defaultPolicies(manySizes bool) []entry {
-	return slices.DeleteFunc(slices.Clone(catalogue), func(e entry) bool { return !manySizes && strings.HasPrefix(e.key, "sq-") })
+func defaultPolicies(manySizes bool) []policy {
+	return slices.DeleteFunc([]policy{"random", "round-robin", "sqd", "sq-log", "sq-two-thirds", "jiq", "jsq", "jsw"},
+		func(p policy) bool { return !manySizes && growing[p] != nil })
 }
 
-func policyKeys() []string {
-	var keys []string
-	for _, e := range catalogue {
-		keys = append(keys, e.key)
+// on returns the system of spec under p. A pool smaller than d is sampled whole.
+func (p policy) on(spec param.Spec) (*param.Scenario, error) {
+	name, choices := string(p), 0
+	spec.Servers = spec.Size()
+	if text, ok := strings.CutPrefix(name, "sq:"); ok {
+		choices, _ = strconv.Atoi(text)
+	} else if grow := growing[p]; grow != nil {
+		choices = max(1, int(grow(float64(spec.Servers))))
+		spec.Clear("fraction")
 	}
-	return keys
+	if replace, _ := spec.WithReplacement(); choices > 0 {
+		if name, spec.Choices = "sqd", choices; !replace {
+			spec.Choices = min(choices, spec.Servers)
+		}
+	}
+	spec, err := spec.WithPolicy(name)
+	if err != nil {
+		return nil, err
+	}
+	return spec.Resolve()
+}
+
+func (p policy) name(sc *param.Scenario) string {
+	if d, ok := strings.CutPrefix(string(p), "sq:"); ok || p == "sqd" {
+		if !ok {
+			d = strconv.Itoa(sc.Choices)
+		}
+		return "SQ(" + d + ")"
+	}
+	return cmp.Or(names[p], string(p))
+}
+
+// messages returns those for each job, where they need no simulation: a question
+// and an answer for each server sampled, if there is a choice.
+func messages(sc *param.Scenario) quantity {
+	polled := sc.Choices
+	switch {
+	case sc.Policy == "jiq": // in the limit every job finds an idle server, and leaves it idle
+		return point(asymptotic, 1)
+	case sc.Policy == "jsw":
+		polled = sc.Servers
+	case !sc.Ranked() && sc.Policy != "round-robin":
+		return quantity{Basis: unknown}
+	}
+	if polled <= 1 {
+		return point(exact, 0)
+	}
+	return point(exact, value.Tidy(2*float64(polled)*(1-sc.Spec.RandomShare())))
 }
 
 // maxPolicies keeps a table and a legend readable.
 const maxPolicies = 20
 
 // parsePolicies reads a list such as "random,sqd,sq:3,jsq".
-func parsePolicies(text string) ([]entry, error) {
-	var list []entry
+func parsePolicies(text string) (list []policy, _ error) {
 	for word := range strings.SplitSeq(strings.ToLower(text), ",") {
-		e, err := findPolicy(strings.TrimSpace(word))
-		if err != nil {
-			return nil, err
+		p := policy(strings.TrimSpace(word))
+		if growing[p] == nil {
+			s, err := param.Spec{}.WithPolicy(string(p))
+			if err != nil {
+				_, reason, _ := strings.Cut(err.Error(), ": ")
+				return nil, fmt.Errorf("each %s; or sq-log or sq-two-thirds", strings.TrimPrefix(reason, "the "))
+			}
+			p = policy(s.Text("policy"))
 		}
-		if !slices.ContainsFunc(list, func(other entry) bool { return other.key == e.key }) {
-			list = append(list, e)
+		if !slices.Contains(list, p) {
+			list = append(list, p)
 		}
 		if len(list) > maxPolicies {
 			return nil, fmt.Errorf("must list at most %d policies", maxPolicies)
 		}
 	}
 	return list, nil
-}
-
-func findPolicy(word string) (entry, error) {
-	if i := slices.Index(policyKeys(), word); i >= 0 {
-		return catalogue[i], nil
-	}
-	text, ok := strings.CutPrefix(word, "sq:")
-	if !ok {
-		return entry{}, errors.New("must list some of " + strings.Join(policyKeys(), ", ") + " and sq:D")
-	}
-	d, err := value.Int(text, 1, param.MaxChoices)
-	if err != nil {
-		return entry{}, fmt.Errorf("the D of sq:D %w", err)
-	}
-	return entry{fmt.Sprintf("sq:%d", d), func(sys bounds.System) policy { return sampling(fmt.Sprintf("SQ(%d)", d), sys, d) }}, nil
 }

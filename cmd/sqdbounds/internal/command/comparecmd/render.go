@@ -1,6 +1,7 @@
 package comparecmd
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -40,7 +41,7 @@ func writeCSV(w io.Writer, tables []table) error {
 	for _, name := range []string{"delay", "waiting_time", "p" + output.Cell(tables[0].rows[0].Percentile.P), "wait_probability"} {
 		header = append(header, name, name+"_lower", name+"_upper")
 	}
-	lines := [][]string{append(header, "messages", "messages_basis", "warnings")}
+	lines := [][]string{append(header, "messages", "messages_basis", "warnings", "loss", "loss_lower", "loss_upper")}
 	for _, t := range tables {
 		for _, r := range t.rows {
 			for i, f := range []*figures{&r.figures, r.Simulated, r.Asymptotic} {
@@ -48,9 +49,9 @@ func writeCSV(w io.Writer, tables []table) error {
 					continue
 				}
 				lines = append(lines, slices.Concat(
-					[]string{strconv.Itoa(r.Input.N), output.Cell(r.Input.Rho), r.Regime, r.Policy, r.Input.Unit, f.Delay.Basis},
+					[]string{strconv.Itoa(r.Input.N), output.Cell(r.Input.Rho), r.Regime, string(r.Policy), r.Input.Unit, f.Delay.Basis},
 					f.Delay.cells(), f.WaitingTime.cells(), f.Percentile.cells(), f.WaitProbability.cells(),
-					[]string{output.Cell(*r.Messages.Value), r.Messages.Basis, strings.Join(r.Warnings, " ")}))
+					[]string{r.Messages.cells()[0], r.Messages.Basis, strings.Join(r.Warnings, " ")}, cmp.Or(f.Loss, &quantity{}).cells()))
 			}
 		}
 	}
@@ -101,24 +102,35 @@ func footnote(sc *param.Scenario) string {
 	if !in.IsPoisson() {
 		text += ", assuming Poisson arrivals"
 	}
+	if sc.Spec.Recorded() {
+		text += ". Bounds are for the fit to the file; simulations replay the file itself"
+	}
 	return text + "."
 }
 
 func (t table) lines() [][]string {
 	in := record.NewInput(t.scenario)
 	lines := [][]string{{in.Pool()}}
+	if details := in.Details(); details != "" {
+		lines = append(lines, []string{"with " + details})
+	}
 	if !in.IsPoisson() {
 		lines = append(lines, []string{"with " + in.Process})
 	}
-	lines = append(lines, nil, []string{"Policy", "Basis", "Mean delay", "p" + output.Cell(t.rows[0].Percentile.P), "P(wait)", "Messages", "Limit"})
+	header := []string{"Policy", "Basis", "Mean delay", "p" + output.Cell(t.rows[0].Percentile.P), "P(wait)"}
+	lossy := slices.ContainsFunc(t.rows, func(r *row) bool { return r.Loss != nil })
+	if lossy {
+		header = append(header, "Loss")
+	}
+	lines = append(lines, nil, append(header, "Messages", "Limit"))
 	for _, r := range t.rows {
 		limit := ""
 		if r.Asymptotic != nil {
 			limit = r.Asymptotic.Delay.String()
 		}
-		lines = append(lines, append(r.line(r.Name), r.messagesText(), limit))
+		lines = append(lines, append(r.line(r.Name, lossy), r.messagesText(), limit))
 		if r.Simulated != nil {
-			lines = append(lines, append(r.Simulated.line(""), ""))
+			lines = append(lines, append(r.Simulated.line("", lossy), ""))
 		}
 	}
 	return append(lines, nil)
@@ -126,14 +138,21 @@ func (t table) lines() [][]string {
 
 // messagesText gives a count in full, and a simulated one to two digits.
 func (r *row) messagesText() string {
-	if r.Messages.Basis == simulated {
+	switch r.Messages.Basis {
+	case unknown:
+		return "-"
+	case simulated:
 		return output.Near(*r.Messages.Value, 2)
 	}
 	return output.Short(*r.Messages.Value, 7)
 }
 
-func (f *figures) line(name string) []string {
-	return []string{name, f.Delay.Basis, f.Delay.String(), f.Percentile.String(), f.WaitProbability.String()}
+func (f *figures) line(name string, lossy bool) []string {
+	cells := []string{name, f.Delay.Basis, f.Delay.String(), f.Percentile.String(), f.WaitProbability.String()}
+	if lossy {
+		cells = append(cells, cmp.Or(f.Loss, &quantity{Basis: unknown}).String())
+	}
+	return cells
 }
 
 // String rounds a bracket outwards, and a simulated value to its first doubtful digit.
@@ -144,7 +163,7 @@ func (q quantity) String() string {
 		digits = 3
 	}
 	switch {
-	case q.Basis == unknown:
+	case math.IsNaN(x):
 		return "-"
 	case q.Interval == nil:
 		return output.Near(x, digits)

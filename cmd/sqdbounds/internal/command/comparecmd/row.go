@@ -8,17 +8,18 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
 // What a figure rests on.
 const (
-	exact       = "exact"       // a closed form
-	proven      = "proven"      // a certified bracket
-	uncertified = "uncertified" // a bracket without the solver's error
-	simulated   = "simulated"   // a mean with its 95% confidence interval
-	asymptotic  = "asymptotic"  // the limit as N grows
-	unknown     = "unknown"     // nothing: the figure has no numbers
+	exact      = "exact"      // a closed form
+	proven     = "proven"     // a certified bracket
+	simulated  = "simulated"  // a mean with its 95% confidence interval
+	asymptotic = "asymptotic" // the limit as N grows
+	unknown    = "unknown"    // nothing: the figure has no numbers
+	unstable   = "unstable"   // the queues grow without end
 )
 
 // quantity is one figure. A bracket has no Value; an exact or an asymptotic
@@ -31,8 +32,8 @@ type quantity struct {
 
 func point(basis string, x float64) quantity { return quantity{Basis: basis, Value: &x} }
 
-func bracket(basis string, i bounds.Interval, scale rational.Number) quantity {
-	return quantity{Basis: basis, Interval: new(record.Scale(i, scale))}
+func bracket(i bounds.Interval, scale rational.Number) quantity {
+	return quantity{Basis: proven, Interval: new(record.Scale(i, scale))}
 }
 
 // estimate cuts the interval to what the figure can be: from 0 to most.
@@ -46,7 +47,7 @@ func estimate(e sim.Estimate, scale, most float64) quantity {
 // middle returns the value, or the middle of a bracket, and how far off it may be.
 func (q quantity) middle() (x, halfWidth float64) {
 	switch {
-	case q.Basis == unknown:
+	case q.Value == nil && q.Interval == nil:
 		return math.NaN(), 0
 	case q.Interval == nil:
 		return *q.Value, 0
@@ -62,6 +63,7 @@ type figures struct {
 	WaitingTime     quantity   `json:"waiting_time"`
 	Percentile      percentile `json:"percentile"`
 	WaitProbability quantity   `json:"wait_probability"`
+	Loss            *quantity  `json:"loss,omitempty"` // only where jobs can be lost
 }
 
 type percentile struct {
@@ -72,7 +74,7 @@ type percentile struct {
 // row is the JSON object for one policy in one system. Its own figures are the
 // firmest that there are: exact, else proven, else simulated, else asymptotic.
 type row struct {
-	Policy string       `json:"policy"`
+	Policy policy       `json:"policy"`
 	Name   string       `json:"name"`
 	Regime string       `json:"regime"`
 	Input  record.Input `json:"input"`
@@ -83,6 +85,8 @@ type row struct {
 	Simulated  *figures `json:"simulated,omitempty"`
 	Asymptotic *figures `json:"asymptotic,omitempty"`
 	Warnings   []string `json:"warnings"`
+
+	scenario *param.Scenario
 }
 
 // sharpest returns the quantity that pick takes from the row's own or its

@@ -10,19 +10,21 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds/plan"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli/clitest"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/planner"
 )
 
-func runPlan(ctx context.Context, t *testing.T, line string) (report, int) {
+func runPlan(ctx context.Context, t *testing.T, line string) (planner.Report, int) {
 	t.Helper()
 	o := clitest.RunWith(ctx, New(), "", strings.Fields(line+" --format json")...)
-	var p report
+	var p planner.Report
 	if err := json.Unmarshal([]byte(o.Stdout), &p); err != nil {
 		t.Fatalf("%s: %v in %+v", line, err, o)
 	}
-	if f := p.AnswerProof; p.Answer != nil && (f == nil || float64(f.Upper) > p.Target.MaxDelay) {
+	limit := cmp.Or(p.Target.MaxDelay, p.Target.MaxWait, p.Target.MaxLoss)
+	if f := p.AnswerProof; p.Answer != nil && p.Basis == planner.Proven && (f == nil || float64(f.Upper) > limit) {
 		t.Errorf("%s: the answer rests on %+v", line, f)
 	}
-	if f := p.FailsAtProof; f != nil && float64(f.Lower) <= p.Target.MaxDelay {
+	if f := p.FailsAtProof; f != nil && p.Basis == planner.Proven && float64(f.Lower) < limit {
 		t.Errorf("%s: the miss rests on %+v", line, f)
 	}
 	return p, o.Status
@@ -86,7 +88,7 @@ func TestAHairBelowTheDelayIsMissed(t *testing.T) {
 func TestUnsettledCandidatesAreAdmitted(t *testing.T) {
 	const line = "-rho 0.9 --arrivals erlang:2 --max-delay 1.1"
 	o := clitest.Run(New(), strings.Fields(line)...)
-	if strings.Contains(o.Stdout, "Fewest") || !strings.Contains(o.Stdout, "not settled") || !strings.Contains(o.Stderr, "(undecided)") {
+	if strings.Contains(o.Stdout, "Fewest") || !strings.Contains(o.Stdout, "not every bolder") || !strings.Contains(o.Stderr, "(undecided)") {
 		t.Errorf("got %+v", o)
 	}
 }

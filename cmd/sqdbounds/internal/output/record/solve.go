@@ -87,12 +87,6 @@ func newThreshold(t *bounds.ThresholdResult, scale exact.Number) *Threshold {
 	}
 }
 
-// Waiting takes the service time out of a bracket on the delay.
-func Waiting(delay bounds.Interval) bounds.Interval {
-	lower, upper := exact.Shift(delay.Lower, delay.Upper, exact.Int(-1))
-	return bounds.Interval{Lower: max(0, lower), Upper: upper}
-}
-
 // Scale multiplies a bracket by a positive factor. Its ends hold as they are
 // printed, in every format.
 func Scale(i bounds.Interval, factor exact.Number) Interval {
