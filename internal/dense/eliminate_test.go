@@ -74,3 +74,19 @@ func TestEliminationRefusesAClosedClass(t *testing.T) {
 		t.Error("a chain that never leaves has factors")
 	}
 }
+
+func TestSolveWithPivoting(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for _, n := range []int{2, 9, 75} {
+		a, x := random(rng, n, n), random(rng, n, 5)
+		a.Set(0, 0, 0)
+		b := plainProduct(a, x)
+		if !One.Solve(a, b) {
+			t.Fatal("no solution")
+		}
+		checkClose(t, "solution", b, x, 1e-11)
+	}
+	if One.Solve(Matrix{2, 2, []float64{1, 2, 2, 4}, 2}, New(2, 1)) {
+		t.Error("a singular system is solved")
+	}
+}
