@@ -1,32 +1,66 @@
 package qbd
 
-import (
-	"slices"
-
-	"github.com/james-bowman/sparse"
-	"gonum.org/v1/gonum/mat"
-)
+import "slices"
 
 // digraph lists the successors of each node.
 type digraph [][]int32
 
-// add puts in an edge for each entry of b, whose corner is at (row, col).
-func (g digraph) add(b *sparse.CSR, row, col int) {
-	b.DoNonZero(func(i, j int, _ float64) { g[row+i] = append(g[row+i], int32(col+j)) })
-}
-
-// patternOf has an edge for each positive entry of the square matrix a.
-func patternOf(a *mat.Dense) digraph {
-	n, _ := a.Dims()
-	g := make(digraph, n)
+// connections returns a graph with the components of the one that build makes, from at
+// most the given number of edges in each row of each block. A sample that is strongly
+// connected will do, and saves the time of a pass over full blocks. build reports
+// whether it left any edge out.
+func connections(nodes int, build func(g digraph, most int) (sampled bool)) digraph {
+	const sample, blocks = 4, 4
+	g, room := make(digraph, nodes), make([]int32, nodes*sample*blocks)
 	for i := range g {
-		for j, v := range a.RawRowView(i) {
-			if v > 0 {
-				g[i] = append(g[i], int32(j))
-			}
-		}
+		g[i] = room[i*sample*blocks:][: 0 : sample*blocks]
+	}
+	if !build(g, sample) {
+		return g
+	}
+	if components, _ := g.components(); len(components) > 1 {
+		g = make(digraph, nodes)
+		build(g, nodes)
 	}
 	return g
+}
+
+// spaced returns the k-th of most places among n, evenly spaced from the one after row.
+func spaced(row, k, most, n int) int {
+	if n <= most {
+		return k
+	}
+	return (row + 1 + k*(n/most)) % n
+}
+
+// graphOf has the components of the sum of the parts.
+func graphOf(nodes int, parts ...placed) digraph {
+	return connections(nodes, func(g digraph, most int) (sampled bool) {
+		for _, p := range parts {
+			for i := range p.RawMatrix().I {
+				cols, _ := entries(p.CSR, i)
+				sampled = sampled || len(cols) > most
+				for k := range min(most, len(cols)) {
+					g[p.row+i] = append(g[p.row+i], int32(p.col+cols[spaced(i, k, most, len(cols))]))
+				}
+			}
+		}
+		return sampled
+	})
+}
+
+// patternOf has the components of the positive entries of the square matrix a.
+func patternOf(a matrix) digraph {
+	return connections(a.Rows, func(g digraph, most int) bool {
+		for i := range g {
+			for k := range min(most, a.Cols) {
+				if j := spaced(i, k, most, a.Cols); a.At(i, j) > 0 {
+					g[i] = append(g[i], int32(j))
+				}
+			}
+		}
+		return a.Cols > most
+	})
 }
 
 // components returns the strongly connected components, each in rising order,
@@ -67,7 +101,8 @@ func (g digraph) components() (components [][]int, of []int) {
 				for pending[first] != v {
 					first--
 				}
-				members := slices.Sorted(slices.Values(pending[first:]))
+				members := slices.Clone(pending[first:])
+				slices.Sort(members)
 				for _, w := range members {
 					of[w] = len(components)
 				}
@@ -81,6 +116,9 @@ func (g digraph) components() (components [][]int, of []int) {
 // closedClasses returns the components that no edge leaves, by first member.
 func (g digraph) closedClasses() [][]int {
 	components, of := g.components()
+	if len(components) == 1 {
+		return components
+	}
 	closed := slices.DeleteFunc(components, func(members []int) bool {
 		return slices.ContainsFunc(members, func(v int) bool {
 			return slices.ContainsFunc(g[v], func(w int32) bool { return of[w] != of[v] })
@@ -90,33 +128,25 @@ func (g digraph) closedClasses() [][]int {
 	return closed
 }
 
-// phaseGraph has the pattern of A0 + A1 + A2.
+// phaseGraph has the components of A0 + A1 + A2.
 func phaseGraph(jumps Chain) digraph {
 	_, m := jumps.sizes()
-	g := make(digraph, m)
-	for _, b := range []*sparse.CSR{jumps.A0, jumps.A1, jumps.A2} {
-		g.add(b, 0, 0)
-	}
-	return g
+	return graphOf(m, placed{CSR: jumps.A0}, placed{CSR: jumps.A1}, placed{CSR: jumps.A2})
 }
 
 // phaseClasses returns the sets of phases in which the chain may stay for good
 // while it is far from the boundary.
 func phaseClasses(jumps Chain) [][]int { return phaseGraph(jumps).closedClasses() }
 
-// mergedClasses returns the closed classes of the chain with all levels above 0
-// merged into one. The phases are numbered after the states of level 0.
-func mergedClasses(jumps Chain) [][]int {
+// mergedGraph is that of the chain with all levels above 0 merged into one. The
+// phases are numbered after the states of level 0.
+func mergedGraph(jumps Chain) digraph {
 	m0, m := jumps.sizes()
-	g := make(digraph, m0+m)
-	g.add(jumps.R00, 0, 0)
-	g.add(jumps.R01, 0, m0)
-	g.add(jumps.R10, m0, 0)
-	for _, b := range []*sparse.CSR{jumps.A0, jumps.A1, jumps.A2} {
-		g.add(b, m0, m0)
-	}
-	return g.closedClasses()
+	return graphOf(m0+m, placed{jumps.R00, 0, 0}, placed{jumps.R01, 0, m0}, placed{jumps.R10, m0, 0},
+		placed{jumps.A0, m0, m0}, placed{jumps.A1, m0, m0}, placed{jumps.A2, m0, m0})
 }
+
+func mergedClasses(jumps Chain) [][]int { return mergedGraph(jumps).closedClasses() }
 
 // occurrence is false for states of level 0, and phases, that are surely transient.
 type occurrence struct{ boundary, phases []bool }
@@ -145,12 +175,16 @@ func checkClasses(jumps Chain) error {
 	if closed := mergedClasses(jumps); len(closed) > 1 {
 		return &ReducibleError{state(closed[0][0]), state(closed[1][0])}
 	}
-	// Phases that never change the level make a closed class on every level.
-	moves := rowSums(jumps.A0, jumps.A2)
-	for _, class := range phaseClasses(jumps) {
-		if !slices.ContainsFunc(class, func(i int) bool { return moves[i] > 0 }) {
-			return &ReducibleError{State{1, class[0]}, State{2, class[0]}}
-		}
+	if stuck := stuckClasses(jumps); len(stuck) > 0 {
+		return &ReducibleError{State{1, stuck[0][0]}, State{2, stuck[0][0]}}
 	}
 	return nil
+}
+
+// stuckClasses returns the closed classes of phases that never change the level.
+// Each is a closed class on every level.
+func stuckClasses(jumps Chain) [][]int {
+	return slices.DeleteFunc(phaseClasses(jumps), func(class []int) bool {
+		return slices.ContainsFunc(class, func(i int) bool { return jumps.A0.RowNNZ(i)+jumps.A2.RowNNZ(i) > 0 })
+	})
 }

@@ -84,8 +84,8 @@ func TestAgainstTruncatedChain(t *testing.T) {
 	}
 }
 
-// The sums over levels cannot be better than 1e-16/(1 − Up/Down), since the last
-// bit of a rate moves them by that much. G and R have no such excuse.
+// The last bit of a rate moves the sums over levels by 1e-16/(1 − Up/Down). They are
+// right all the same for the rates as given, since the drift is.
 func TestAgainstWideArithmetic(t *testing.T) {
 	for _, c := range []struct{ orders, ratio float64 }{
 		{0, 1e-9}, {0, 0.5}, {0, 1 - 1e-6}, {0, 1 - 1e-12}, {12, 1e-9}, {12, 0.5}, {12, 1 - 1e-6}, {24, 1 - 1e-6},
@@ -115,12 +115,48 @@ func TestAgainstWideArithmetic(t *testing.T) {
 			}
 		}
 		t.Logf("%+v: G and R %.1e, sums %.1e, %d steps; shifted G %.1e, %d steps", c, matrices, sums, steps, shifted, shiftedSteps)
-		if !(matrices <= 1e-14 && sums <= 1e-14/(1-c.ratio) && shifted <= 1e-12) {
+		if !(matrices <= 1e-14 && sums <= min(1e-13, 1e-14/(1-c.ratio)) && shifted <= 1e-12) {
 			t.Errorf("%+v: errors are too large", c)
 		}
-		if c.ratio > 0.9 && shiftedSteps > steps/2 {
-			t.Errorf("%+v: the shift saves too few steps", c)
+		if max(steps, shiftedSteps) > 8 {
+			t.Errorf("%+v: the steps grow as the drift falls", c)
 		}
+	}
+}
+
+// These blocks are large enough for the blocked kernels, and have rows and columns of zeros.
+func TestStructureAgainstWideArithmetic(t *testing.T) {
+	const n = 20
+	m := randomModel(rand.New(rand.NewPCG(5, 6)), n, n, 4, 0.3)
+	m.a0 = fillTable(n, n, func(i, j int) float64 { return m.a0[i][j] * float64(i%2) })
+	for name, down := range map[string]table{
+		"few columns": fillTable(n, n, func(i, j int) float64 { return 3 * m.a2[i][j] * float64(j%3/2) }),
+		"rank one":    fillTable(n, n, func(i, j int) float64 { return floats.Sum(m.a2[i]) * float64(1+j) / 150 }),
+	} {
+		m.a2, m.r10 = down, down
+		want := solveExactly(t, m.balanced())
+		for _, s := range reductions {
+			res := solveModel(t, m, s)
+			off := max(worstEntry(res.G, want.g), worstEntry(res.R, want.r), worstEntry(rowVector(res.PhaseLevelSum), want.phaseLevelSum))
+			if !(off < 3e-15) || name == "rank one" && res.Iterations > 0 {
+				t.Errorf("%s, %v: off by %g in %d steps", name, s.Method, off, res.Iterations)
+			}
+		}
+	}
+}
+
+// Only after 20 steps up in a row can a step down lead to the last phase.
+func TestARarePathKeepsItsEntry(t *testing.T) {
+	const n, load = 22, 1e-9
+	is := func(yes bool) float64 { return map[bool]float64{true: 1}[yes] }
+	up := fillTable(n, n, func(i, j int) float64 { return load * is(j == i+1 && j < n-1) })
+	down := fillTable(n, n, func(i, j int) float64 { return is(i < n-2 && j == 0 || i >= n-2 && j == n-1) })
+	for _, s := range reductions {
+		f, err := fundamentalOf(model{scaledTable(up, 0), up, down, up, scaledTable(up, 0), down}.balanced(), s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantRelative(t, "G", f.G.At(0, n-1), math.Pow(load, n-2), 1e-6)
 	}
 }
 
@@ -259,12 +295,21 @@ func TestDenseStopsWithItsContext(t *testing.T) {
 }
 
 func BenchmarkReductions(b *testing.B) {
-	for _, ratio := range []float64{0.5, 1 - 1e-6} {
-		m := randomModel(rand.New(rand.NewPCG(9, 10)), 100, 100, 0, ratio)
+	for _, size := range []int{100, 300, 1000} {
+		rng := rand.New(rand.NewPCG(9, 10))
+		full := func(scale float64) table {
+			return fillTable(size, size, func(_, _ int) float64 { return scale * rng.Float64() })
+		}
+		up, down := full(0.8), full(1)
+		chain := model{full(1), up, down, up, full(1), down}.balanced().chain()
 		for _, s := range withAndShift {
-			b.Run(fmt.Sprintf("ratio=%v/%v/shift=%v", ratio, s.Method, s.Shift), func(b *testing.B) {
+			b.Run(fmt.Sprintf("m=%d/%v/shift=%v", size, s.Method, s.Shift), func(b *testing.B) {
 				for b.Loop() {
-					solveModel(b, m, s)
+					res, err := Solve(background, chain, &s)
+					if err != nil {
+						b.Fatal(err)
+					}
+					b.ReportMetric(float64(res.Iterations), "steps")
 				}
 			})
 		}

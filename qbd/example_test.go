@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/james-bowman/sparse"
+
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
 
@@ -43,4 +45,28 @@ func ExampleUnstableError() {
 		fmt.Println("drift", unstable.Drift())
 	}
 	// Output: drift 1
+}
+
+// Two servers of rate 2, and arrivals at rate 1. With one job, only one server works.
+func ExampleSolveLevels() {
+	rate := func(x float64) *sparse.CSR { return qbd.Block([][]float64{{x}}) }
+	res, err := qbd.SolveLevels(context.Background(),
+		[]qbd.Level{{Local: rate(-1)}, {Down: rate(2)}},
+		qbd.Level{Down: rate(4), Local: rate(-5), Up: rate(1)}, nil)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("%.4f jobs; both busy %.4f\n", res.MeanLevel, res.TailProbability(2))
+	// Output: 0.5333 jobs; both busy 0.1000
+}
+
+// A walk that rises four times as fast as it falls may never fall.
+func ExampleFundamental() {
+	rate := func(x float64) *sparse.CSR { return qbd.Block([][]float64{{x}}) }
+	m, err := qbd.Fundamental(context.Background(), rate(4), rate(-5), rate(1), nil)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("stable %v, G %.2f\n", m.Stable, m.G.At(0, 0))
+	// Output: stable false, G 0.25
 }

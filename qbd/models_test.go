@@ -102,11 +102,10 @@ func randomModel(rng *rand.Rand, m0, m int, orders, ratio float64) model {
 
 func (m model) upOverDown() float64 {
 	n := len(m.a1)
-	all := mat.NewDense(n, n, nil)
-	all.Apply(func(i, j int, _ float64) float64 { return m.a0[i][j] + m.a1[i][j] + m.a2[i][j] }, all)
+	all := matrix(denseOf(fillTable(n, n, func(i, j int) float64 { return m.a0[i][j] + m.a1[i][j] + m.a2[i][j] })).RawMatrix())
 	a := algebra{ctx: background}
 	var up, down float64
-	for i, p := range a.stationary(all) {
+	for i, p := range a.pivotedStationary(all) {
 		up += p * floats.Sum(m.a0[i])
 		down += p * floats.Sum(m.a2[i])
 	}

@@ -124,7 +124,7 @@ func solveExactly(t testing.TB, m model) exactSolution {
 	}
 	r := a0.mul(u.inverse().neg())
 	series := wideIdentity(len(r)).add(r.neg()).inverse()
-	if off := mat.Norm(a0.add(r.mul(a1.add(r.mul(a2)))).narrow(), 1); off > 1e-60 || mat.Min(series.narrow()) < 0 {
+	if off := mat.Norm(a0.add(r.mul(a1.add(r.mul(a2)))).narrow(), 1); off > 1e-60 || mat.Min(series.narrow()) < -1e-80 {
 		t.Fatalf("the oracle's R is wrong: residual %g", off)
 	}
 	toOne := r01.mul(withDiagonal(m.a1, a0, r10).add(r.mul(a2)).inverse().neg())
@@ -140,7 +140,12 @@ func solveExactly(t testing.TB, m model) exactSolution {
 // worstEntry returns the largest relative error of an entry.
 func worstEntry(got, want *mat.Dense) float64 {
 	var off mat.Dense
-	off.Apply(func(i, j int, v float64) float64 { return math.Abs(got.At(i, j)/v - 1) }, want)
+	off.Apply(func(i, j int, v float64) float64 {
+		if math.Abs(v) < 1e-80 { // a zero, but for the oracle's rounding
+			return math.Abs(got.At(i, j)) / 1e-80
+		}
+		return math.Abs(got.At(i, j)/v - 1)
+	}, want)
 	return mat.Max(&off)
 }
 

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/james-bowman/sparse"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 )
 
 // balanceResidual returns Residuals.Balance.
@@ -23,7 +23,13 @@ func balanceResidual(jumps Chain, r *Result) float64 {
 		above := r.Level(l + 1)
 		in := make([]float64, len(here))
 		flow := func(p []float64, b *sparse.CSR) {
-			b.DoNonZero(func(i, j int, v float64) { in[j] += p[i] * (v / unit) })
+			for i, mass := range p {
+				if cols, values := entries(b, i); mass > 0 {
+					for k, j := range cols {
+						in[j] += mass * (values[k] / unit)
+					}
+				}
+			}
 		}
 		switch l {
 		case 0:
@@ -51,17 +57,20 @@ func balanceResidual(jumps Chain, r *Result) float64 {
 	return off / max(total, off)
 }
 
-// matrixResiduals returns Residuals.G and Residuals.R. Each equation is split
-// into its positive terms and the one term with the diagonal of A1.
-func (d *dense) matrixResiduals(g, r *mat.Dense) (forG, forR float64) {
+// matrixResiduals returns Residuals.G and Residuals.R, given u = local + up·g. Each
+// equation is split into its positive terms and the one term with the diagonal of A1.
+func (d *denseSolver) matrixResiduals(g, r, u matrix) (forG, forR float64) {
 	leaving := sums(d.up, d.local, d.down)
-	relative := func(positive *mat.Dense, negative func(i, j int) float64) float64 {
+	negative := make([]float64, len(leaving))
+	relative := func(positive matrix, setNegative func(i int)) float64 {
+		defer d.release(positive)
 		var off, size float64
 		for i := range leaving {
+			setNegative(i)
 			var rowOff, rowSize float64
-			for j, v := range positive.RawRowView(i) {
-				rowOff += math.Abs(v - negative(i, j))
-				rowSize += v + negative(i, j)
+			for j, v := range positive.Row(i) {
+				rowOff += math.Abs(v - negative[j])
+				rowSize += v + negative[j]
 			}
 			off, size = max(off, rowOff), max(size, rowSize)
 		}
@@ -70,7 +79,7 @@ func (d *dense) matrixResiduals(g, r *mat.Dense) (forG, forR float64) {
 		}
 		return off / size
 	}
-	forG = relative(d.mulAdd(d.down, d.mulAdd(d.local, d.up, g), g), func(i, j int) float64 { return leaving[i] * g.At(i, j) })
-	forR = relative(d.mulAdd(d.up, r, d.mulAdd(d.local, r, d.down)), func(i, j int) float64 { return r.At(i, j) * leaving[j] })
+	forG = relative(d.mulAdd(d.down, u, g), func(i int) { floats.ScaleTo(negative, leaving[i], g.Row(i)) })
+	forR = relative(d.mulAdd(d.up, r, d.mulAdd(d.local, r, d.down)), func(i int) { floats.MulTo(negative, leaving, r.Row(i)) })
 	return forG, forR
 }

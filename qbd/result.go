@@ -1,6 +1,7 @@
 package qbd
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -22,7 +23,8 @@ type Result struct {
 	// Boundary is p₀.
 	Boundary []float64
 	// PhaseSum is Σ p_l and PhaseLevelSum is Σ l·p_l, both over l ≥ 1. They give
-	// the mean of any cost that is linear in the level in each phase.
+	// the mean of any cost that is linear in the level in each phase. If SolveLevels
+	// has levels above 0 of another size than A1, the sums start after the last of those.
 	PhaseSum, PhaseLevelSum []float64
 	// MeanLevel is the mean of the level.
 	MeanLevel float64
@@ -34,15 +36,12 @@ type Result struct {
 	// boundary, they are those with the highest ratio.
 	Up, Down float64
 
-	// G, R and U are nil for Sparse and ScalarShortcut. G and R are the least
-	// non-negative solutions of
-	//
-	//	A2 + A1·G + A0·G² = 0
-	//	A0 + R·A1 + R²·A2 = 0
-	//
-	// with G and R on the right in discrete time, and U = A1 + A0·G.
-	// G[i][j] is the probability that the first step below the present level,
-	// from phase i, lands in phase j, and p_{l+1} = p_l·R for l ≥ 1.
+	// Unentered lists the phases, counted from 0, that were left out because the
+	// chain never enters them in its steady state, and they are unstable or closed.
+	Unentered []int
+
+	// G, R and U are as in Matrices, and p_{l+1} = p_l·R above the boundary. They
+	// are nil for Sparse and ScalarShortcut, and where Unentered phases have none.
 	G, R, U *mat.Dense
 
 	// Iterations counts the steps of the method.
@@ -52,10 +51,17 @@ type Result struct {
 	Residuals Residuals
 
 	// levels holds p₁ … p_L, at least one. Each later level is the one before
-	// times R, or times DecayRate if R is nil.
-	levels [][]float64
-	// tailSum is R + R² + …, found without forming I − R. It is nil if R is.
-	tailSum *mat.Dense
+	// times step, which is R, or times tailRatio if step is empty.
+	levels    [][]float64
+	tailRatio float64
+	// tailSum is R + R² + …, found without forming I − R.
+	step, tailSum matrix
+	// Above the first boundaryLevels of them, the levels and those matrices hold only
+	// the phases in kept, unless that is nil. The others have probability 0.
+	boundaryLevels int
+	kept           []int
+	// queue is nil where the sojourn time cannot be found.
+	queue *queue
 }
 
 // Residuals say how well a Result satisfies its equations. Each is relative,
@@ -74,6 +80,15 @@ func (r *Result) Drift() float64 { return r.Up - r.Down }
 
 // Level returns a new slice with p_l, or nil if l is negative.
 func (r *Result) Level(l int) []float64 {
+	p := r.storedLevel(l)
+	if l > r.boundaryLevels && r.kept != nil {
+		return spread(p, r.kept, len(r.PhaseSum))
+	}
+	return p
+}
+
+// storedLevel is Level on the kept phases.
+func (r *Result) storedLevel(l int) []float64 {
 	switch {
 	case l < 0:
 		return nil
@@ -83,18 +98,16 @@ func (r *Result) Level(l int) []float64 {
 		return slices.Clone(r.levels[l-1])
 	}
 	p, steps := slices.Clone(r.levels[len(r.levels)-1]), l-len(r.levels)
-	if r.R == nil {
-		floats.Scale(math.Pow(r.DecayRate, float64(steps)), p)
+	if r.step.Rows == 0 {
+		floats.Scale(math.Pow(r.tailRatio, float64(steps)), p)
 		return p
 	}
-	power := r.R
+	power, a := r.step, algebra{ctx: context.Background()}
 	for ; steps > 2*len(p); steps /= 2 { // a square costs as much as len(p) steps
 		if steps%2 == 1 {
 			p = vecMul(p, power)
 		}
-		var square mat.Dense
-		square.Mul(power, power)
-		power = &square
+		power = a.mul(power, power)
 	}
 	for range steps {
 		p = vecMul(p, power)
@@ -106,10 +119,10 @@ func (r *Result) Level(l int) []float64 {
 func (r *Result) LevelProbabilities(n int) []float64 {
 	var out, p []float64
 	for l := range n {
-		if r.R != nil && l > len(r.levels) {
-			p = vecMul(p, r.R)
+		if r.step.Rows > 0 && l > len(r.levels) {
+			p = vecMul(p, r.step)
 		} else {
-			p = r.Level(l)
+			p = r.storedLevel(l)
 		}
 		out = append(out, min(1, ordered.Sum(p)))
 	}
@@ -126,7 +139,7 @@ func (r *Result) TailProbability(l int) float64 {
 	for ; l < len(r.levels); l++ {
 		sum += ordered.Sum(r.levels[l-1])
 	}
-	p := r.Level(l)
+	p := r.storedLevel(l)
 	return min(1, sum+ordered.Sum(p)+ordered.Sum(r.beyond(p)))
 }
 
@@ -175,10 +188,10 @@ func (r *Result) Moment(k int) float64 {
 
 // beyond returns p·(R + R² + …): all that lies above a level of the tail that holds p.
 func (r *Result) beyond(p []float64) []float64 {
-	if r.tailSum != nil {
+	if r.tailSum.Rows > 0 {
 		return vecMul(p, r.tailSum)
 	}
-	return floats.ScaleTo(make([]float64, len(p)), r.DecayRate/(1-r.DecayRate), p)
+	return floats.ScaleTo(make([]float64, len(p)), r.tailRatio/(1-r.tailRatio), p)
 }
 
 // normalise scales Boundary and levels to a distribution, and derives the sums.
@@ -204,11 +217,8 @@ func (r *Result) normalise() error {
 	return nil
 }
 
-// finish completes what a method has found.
+// finish adds the residuals to what a method has found.
 func (r *Result) finish(jumps Chain) error {
-	if err := r.normalise(); err != nil {
-		return err
-	}
 	r.Residuals.Balance = balanceResidual(jumps, r)
 	r.Residual = max(r.Residuals.Balance, r.Residuals.G, r.Residuals.R)
 	if math.IsNaN(r.Residual + r.DecayRate) {

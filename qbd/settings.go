@@ -6,19 +6,19 @@ import "fmt"
 type Method int
 
 const (
-	// Auto takes LogReduction for small blocks and Sparse for large ones. If
-	// Sparse does not converge it goes back to LogReduction, memory permitting.
+	// Auto takes CyclicReduction for blocks that are small or full, and Sparse for
+	// others. If Sparse fails it goes back to CyclicReduction, memory permitting.
 	Auto Method = iota
 	// LogReduction is the logarithmic reduction of Latouche and Ramaswami. For
 	// m phases it takes time m³ and memory m².
 	LogReduction
 	// CyclicReduction is the cyclic reduction of Bini and Meini. It gives the
-	// same results with about three quarters of the matrix products.
+	// same results with three quarters of the matrix products.
 	CyclicReduction
-	// Sparse is an iterative solver that forms no dense matrix, and so gives
-	// no G, R or U. Its probabilities have a small absolute error, and it proves
-	// the mean level to 1e-6·(1 + mean). Where it cannot, as with rates many
-	// orders of magnitude apart, it returns a *ConvergenceError.
+	// Sparse is for large sparse blocks, and gives no G, R or U. It uses sparse
+	// elimination where the fill allows, and iteration elsewhere. Its probabilities
+	// have a small absolute error. Where it cannot confirm the mean level to
+	// 1e-6·(1 + mean), it returns a *ConvergenceError.
 	Sparse
 	// ScalarShortcut puts the number Settings.Decay in place of R, as
 	// Godtschalk and Ciucu do. Unless R has rank one, its result is an estimate.
@@ -77,9 +77,10 @@ type Settings struct {
 	// MaxMemory is the limit in bytes on the solver's tables.
 	MaxMemory int64
 
-	// Shift moves G's eigenvalue 1 to 0 before LogReduction or CyclicReduction.
-	// Near instability that saves most of the steps. G is then accurate in
-	// norm; without the shift even its smallest entries have nearly all digits right.
+	// Shift moves G's eigenvalue 1 to 0 before LogReduction or CyclicReduction. G is
+	// then accurate in norm; without the shift even its smallest entries have nearly
+	// all digits right. It saves steps near instability, if G's powers are slow to
+	// reach rank one in every entry.
 	Shift bool
 
 	// Decay, from 0 to below 1, is the number that ScalarShortcut puts in place of R.

@@ -46,7 +46,7 @@ func sparseFailure(format string, args ...any) error {
 	return &ConvergenceError{Sparse, fmt.Sprintf(format, args...)}
 }
 
-func solveSparse(ctx context.Context, jumps Chain, s Settings) (*Result, error) {
+func solveIteratively(ctx context.Context, jumps Chain, s Settings) (*Result, error) {
 	it := &iterative{ctx: ctx, jumps: jumps, settings: s, unit: rateUnit(jumps), occurs: occurringStates(jumps), res: Result{Method: Sparse}}
 	err := it.solve()
 	if ctx.Err() != nil {
@@ -133,7 +133,7 @@ func (it *iterative) fits(c *lattice.Chain, levels int) error {
 	return nil
 }
 
-// testDrift is dense.testDrift by iteration. It also sets each phase's position.
+// testDrift is testDrift by iteration. It also sets each phase's position.
 func (it *iterative) testDrift(position []float64) error {
 	for k, class := range phaseClasses(it.jumps) {
 		part, _ := partLattice(it.jumps, it.unit, class)
@@ -212,18 +212,23 @@ func (it *iterative) findDecayRate(chain *lattice.Chain) error {
 		if !slices.ContainsFunc(phases, func(p int) bool { return high[p] }) {
 			continue
 		}
-		part, exit := partLattice(it.jumps, it.unit, phases)
 		guess := make([]float64, len(phases))
 		for i, p := range phases {
 			guess[i] = top[p]
 		}
-		eta, ok := relax.DecayRate(it.ctx, part, exit, guess)
+		eta, ok := iterateDecayRate(it.ctx, it.jumps, it.unit, phases, guess)
 		if !ok || !(eta < 1) {
 			return sparseFailure("the iteration for the decay rate stalls")
 		}
 		it.res.DecayRate = max(it.res.DecayRate, eta)
+		it.res.tailRatio = it.res.DecayRate
 	}
 	return nil
+}
+
+func iterateDecayRate(ctx context.Context, jumps Chain, unit float64, phases []int, guess []float64) (eta float64, ok bool) {
+	part, exit := partLattice(jumps, unit, phases)
+	return relax.DecayRate(ctx, part, exit, guess)
 }
 
 // tailError estimates the probability that a geometric tail puts in the wrong place.

@@ -7,34 +7,35 @@ import (
 	"slices"
 
 	"github.com/james-bowman/sparse"
+
+	"github.com/sqdbounds/sqdbounds/internal/dense"
 )
 
 // validate checks c in time linear in its entries. It returns the chain's
-// jumps: a copy whose rows are sorted and merged, with positive entries only
+// jumps: blocks whose rows are sorted and merged, with positive entries only
 // and no diagonal in R00 or A1. The stationary distribution depends on the
 // jumps alone, in the same way in continuous and in discrete time.
 func validate(c Chain, s Settings) (jumps Chain, time Time, err error) {
-	for k, b := range c.blocks() {
-		if *b, err = merged(blockNames[k], *b); err != nil {
+	for k, b := range slices.Backward(c.blocks()) {
+		if standIn := map[string]*sparse.CSR{"R01": c.A0, "R10": c.A2}[blockNames[k]]; *b == nil && standIn != nil {
+			*b = standIn
+		} else if *b, err = merged(blockNames[k], *b); err != nil {
 			return Chain{}, 0, err
 		}
 	}
-	if time = s.Time; time == DetectTime {
-		time = detectTime(c, s.RowSumTolerance)
-	}
-	check := rowCheck{time: time, detected: s.Time == DetectTime, tolerance: s.RowSumTolerance}
+	check := newRowCheck(c, s)
 	if fault := check.chain(c); fault != nil {
 		return Chain{}, 0, check.explain(c, fault)
 	}
 	c.R00, c.A1 = offDiagonal(c.R00), offDiagonal(c.A1)
-	return c, time, checkClasses(c)
+	return c, check.time, nil
 }
 
 func blockError(fault Fault, row, col int, detail string, blocks ...string) *BlockError {
 	return &BlockError{Fault: fault, Blocks: blocks, Row: row, Col: col, Detail: detail}
 }
 
-// merged returns a copy of b with sorted rows, no repeated entry and no zero.
+// merged returns b, or else a copy, with sorted rows, no repeated entry and no zero.
 func merged(name string, b *sparse.CSR) (*sparse.CSR, error) {
 	if b == nil {
 		return nil, blockError(BadShape, -1, -1, "the block is missing", name)
@@ -46,6 +47,9 @@ func merged(name string, b *sparse.CSR) (*sparse.CSR, error) {
 	if len(raw.Indptr) != raw.I+1 || raw.Indptr[0] < 0 || !slices.IsSorted(raw.Indptr) ||
 		raw.Indptr[raw.I] > min(len(raw.Ind), len(raw.Data)) {
 		return nil, blockError(BadShape, -1, -1, "the row pointers do not match the entries", name)
+	}
+	if isMerged(b) {
+		return b, nil
 	}
 	type entry struct {
 		col   int
@@ -78,20 +82,58 @@ func merged(name string, b *sparse.CSR) (*sparse.CSR, error) {
 	return sparse.NewCSR(raw.I, raw.J, start, index, data), nil
 }
 
+func isMerged(b *sparse.CSR) bool {
+	raw := b.RawMatrix()
+	for i := range raw.I {
+		cols, values := entries(b, i)
+		last := -1
+		for k, j := range cols {
+			if size := math.Abs(values[k]); j <= last || !(size > 0 && size <= math.MaxFloat64) {
+				return false
+			}
+			last = j
+		}
+		if last >= raw.J {
+			return false
+		}
+	}
+	return raw.Indptr[0] == 0 && raw.Indptr[raw.I] == len(raw.Data) && len(raw.Ind) == len(raw.Data)
+}
+
+// aroundDiagonal cuts row i of a merged block at the diagonal: entries [0, before)
+// and those from after on are off it.
+func aroundDiagonal(b *sparse.CSR, i int) (before, after int) {
+	cols, _ := entries(b, i)
+	before, found := slices.BinarySearch(cols, i)
+	if found {
+		return before, before + 1
+	}
+	return before, before
+}
+
 func offDiagonal(b *sparse.CSR) *sparse.CSR {
 	n, _ := b.Dims()
 	start := make([]int, 1, n+1)
 	index := make([]int, 0, b.NNZ())
 	data := make([]float64, 0, b.NNZ())
 	for i := range n {
-		b.DoRowNonZero(i, func(_, j int, v float64) {
-			if j != i {
-				index, data = append(index, j), append(data, v)
-			}
-		})
+		cols, values := entries(b, i)
+		before, after := aroundDiagonal(b, i)
+		index, data = append(append(index, cols[:before]...), cols[after:]...), append(append(data, values[:before]...), values[after:]...)
 		start = append(start, len(index))
 	}
 	return sparse.NewCSR(n, n, start, index, data)
+}
+
+// largest returns the largest absolute value.
+func largest(values []float64) float64 {
+	top := 0.0
+	for _, v := range values {
+		if v = math.Abs(v); v > top {
+			top = v
+		}
+	}
+	return top
 }
 
 // detectTime takes a vote among the rows, so that one wrong sign is reported
@@ -102,13 +144,13 @@ func detectTime(c Chain, tolerance float64) Time {
 		diagonal, scale := 0.0, 0.0
 		for _, b := range []*sparse.CSR{c.A0, c.A1, c.A2} {
 			if i < b.RawMatrix().I {
-				b.DoRowNonZero(i, func(_, j int, v float64) {
-					scale = max(scale, math.Abs(v))
-					if b == c.A1 && j == i {
-						diagonal = v
-					}
-				})
+				_, values := entries(b, i)
+				scale = max(scale, largest(values))
 			}
+		}
+		if before, after := aroundDiagonal(c.A1, i); before < after {
+			_, values := entries(c.A1, i)
+			diagonal = values[before]
 		}
 		// An empty row can only be a generator's, and a probability may round
 		// to just below zero.
@@ -129,6 +171,13 @@ type rowCheck struct {
 	tolerance float64
 }
 
+func newRowCheck(c Chain, s Settings) rowCheck {
+	if s.Time == DetectTime {
+		return rowCheck{detectTime(c, s.RowSumTolerance), true, s.RowSumTolerance}
+	}
+	return rowCheck{s.Time, false, s.RowSumTolerance}
+}
+
 func (r rowCheck) chain(c Chain) *BlockError {
 	m0, m := c.sizes()
 	shapes := [6][2]int{{m0, m0}, {m0, m}, {m, m0}, {m, m}, {m, m}, {m, m}}
@@ -140,7 +189,7 @@ func (r rowCheck) chain(c Chain) *BlockError {
 		}
 	}
 	for k, b := range c.blocks() {
-		if fault := r.signs(blockNames[k], *b); fault != nil {
+		if fault := r.signs(blockNames[k], *b, blockNames[k] == "R00" || blockNames[k] == "A1"); fault != nil {
 			return fault
 		}
 	}
@@ -153,27 +202,32 @@ func (r rowCheck) chain(c Chain) *BlockError {
 	return r.sums([]string{"R00", "R01"}, c.R00, c.R01)
 }
 
-func (r rowCheck) signs(name string, b *sparse.CSR) (fault *BlockError) {
-	b.DoNonZero(func(i, j int, v float64) {
-		diagonal := i == j && (name == "R00" || name == "A1")
-		// A probability written as 1 − (the rest) may round to just below zero.
-		if fault != nil || v >= 0 || diagonal && (r.time == Continuous || v >= -r.tolerance) {
-			return
+// signs tests a block, which holds the diagonal if it is local to a level.
+func (r rowCheck) signs(name string, b *sparse.CSR, local bool) *BlockError {
+	for i := range b.RawMatrix().I {
+		cols, values := entries(b, i)
+		for k, v := range values {
+			// A probability written as 1 − (the rest) may round to just below zero.
+			if v >= 0 || local && cols[k] == i && (r.time == Continuous || v >= -r.tolerance) {
+				continue
+			}
+			what := "rate"
+			if r.time == Discrete {
+				what = "probability"
+			}
+			return blockError(Negative, i, cols[k], fmt.Sprintf("the %s %v is negative", what, v), name)
 		}
-		what := "rate"
-		if r.time == Discrete {
-			what = "probability"
-		}
-		fault = blockError(Negative, i, j, fmt.Sprintf("the %s %v is negative", what, v), name)
-	})
-	return fault
+	}
+	return nil
 }
 
 // sums tests the rows that local, which holds the diagonal, shares with others.
 func (r rowCheck) sums(names []string, local *sparse.CSR, others ...*sparse.CSR) *BlockError {
-	leaving := rowSums(append(others, offDiagonal(local))...)
-	for i, rate := range leaving {
-		sum, want, scale := rate+local.At(i, i), 0.0, rate
+	for i, rate := range rowSums(others...) {
+		_, values := entries(local, i)
+		before, after := aroundDiagonal(local, i)
+		rate += dense.Sum(values[:before]) + dense.Sum(values[after:])
+		sum, want, scale := rate+dense.Sum(values[before:after]), 0.0, rate
 		if r.time == Discrete {
 			want, scale = 1, 1
 		}

@@ -133,6 +133,11 @@ func TestThinRandomChains(t *testing.T) {
 			}
 			if res.DecayRate < 0.4 && solved < 150 {
 				solved++
+				// The oracle needs a way out of the phases that are never entered.
+				for _, i := range res.Unentered {
+					m.a2[i][i]++
+					m.r10[i][floats.MaxIdx(res.Boundary)]++
+				}
 				if want := solveTruncated(t, m, 30); !floats.EqualApprox(res.Boundary, want[0], 1e-9) {
 					t.Errorf("%v: boundary %v, want %v", m, res.Boundary, want[0])
 				}
