@@ -1,16 +1,15 @@
 package mtx
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
-	"io/fs"
 	"iter"
-	"os"
 	"path/filepath"
-	"strings"
+	"runtime"
 
 	"github.com/james-bowman/sparse"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
@@ -56,48 +55,52 @@ func WriteChain(dir string, c qbd.Chain) error {
 }
 
 // ReadChain reads the blocks R00.mtx to A2.mtx in dir, and returns each one's path by
-// its name, for [qbd.BlockError.Describe]. A file's name may be in any case, and may
-// end in .gz. maxMemory is as for Read.
+// its name, for [qbd.BlockError.Describe]. R01 and R10 may be left out. A file's name
+// may be in any case, and may end in .gz. maxMemory is as for Read.
 func ReadChain(dir string, maxMemory int64) (c qbd.Chain, paths map[string]string, err error) {
-	const wanted = "R00.mtx, R01.mtx, R10.mtx, A0.mtx, A1.mtx and A2.mtx"
-	if info, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
-		return c, nil, fmt.Errorf("%s: there is no such directory", dir)
-	} else if err == nil && !info.IsDir() {
-		return c, nil, fmt.Errorf("%s is a file; give the directory that holds %s", dir, wanted)
-	}
-	listing, err := os.ReadDir(dir)
+	boundary, repeating, paths, err := ReadLevels(dir, maxMemory)
 	if err != nil {
 		return c, nil, err
 	}
-	paths = make(map[string]string)
-	var missing []string
-	for _, b := range blocksOf(&c) {
-		for _, e := range listing {
-			if strings.TrimSuffix(strings.ToLower(e.Name()), ".gz") != strings.ToLower(b.name)+".mtx" {
-				continue
-			}
-			path := filepath.Join(dir, e.Name())
-			if other := paths[b.name]; other != "" {
-				return c, nil, fmt.Errorf("both %s and %s could be the block %s; keep one", other, path, b.name)
-			}
-			paths[b.name] = path
-		}
-		if paths[b.name] == "" {
-			missing = append(missing, b.name+".mtx")
+	if len(boundary) == 0 {
+		return c, nil, missingError(dir, "R00.mtx")
+	}
+	if c, ok := qbd.ChainOf(boundary, repeating); ok {
+		return c, paths, nil
+	}
+	return c, nil, fmt.Errorf("%s has blocks for a boundary above level 0, which a Chain cannot hold; use ReadLevels", dir)
+}
+
+// ReadLevels is ReadChain for [qbd.SolveLevels]: it also reads the blocks of further
+// levels, such as R11.mtx, R12.mtx and R21.mtx, named as by [qbd.BlockName]. If dir has
+// only A0, A1 and A2, the boundary is empty.
+func ReadLevels(dir string, maxMemory int64) (boundary []qbd.Level, repeating qbd.Level, paths map[string]string, err error) {
+	paths, levels, err := findBlocks(dir)
+	if err != nil {
+		return nil, repeating, nil, err
+	}
+	boundary = make([]qbd.Level, levels)
+	var blocks []block
+	for l := range boundary {
+		level := &boundary[l]
+		blocks = append(blocks, block{name: qbd.BlockName(l, l-1), matrix: &level.Down},
+			block{name: qbd.BlockName(l, l), matrix: &level.Local}, block{name: qbd.BlockName(l, l+1), matrix: &level.Up})
+	}
+	blocks = append(blocks, block{name: "A0", matrix: &repeating.Up}, block{name: "A1", matrix: &repeating.Local}, block{name: "A2", matrix: &repeating.Down})
+	var readers errgroup.Group
+	readers.SetLimit(runtime.GOMAXPROCS(0))
+	faults := make([]error, len(blocks))
+	for i, b := range blocks {
+		if path := paths[b.name]; path != "" {
+			readers.Go(func() error {
+				*b.matrix, faults[i] = ReadFile(path, maxMemory)
+				return nil
+			})
 		}
 	}
-	if len(paths) == 0 {
-		if _, err := os.Stat(filepath.Join(dir, "lower", "A0.mtx")); err == nil {
-			return c, nil, fmt.Errorf("%s holds two chains; give %s or %s", dir, filepath.Join(dir, "lower"), filepath.Join(dir, "upper"))
-		}
+	readers.Wait()
+	if err := cmp.Or(faults...); err != nil {
+		return nil, qbd.Level{}, nil, err
 	}
-	if len(missing) > 0 {
-		return c, nil, fmt.Errorf("%s has no %s; a chain needs %s", dir, strings.Join(missing, ", "), wanted)
-	}
-	for _, b := range blocksOf(&c) {
-		if *b.matrix, err = ReadFile(paths[b.name], maxMemory); err != nil {
-			return c, nil, err
-		}
-	}
-	return c, paths, nil
+	return boundary, repeating, paths, nil
 }

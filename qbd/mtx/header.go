@@ -3,6 +3,7 @@ package mtx
 import (
 	"errors"
 	"io"
+	"math"
 	"strings"
 	"unicode"
 
@@ -119,6 +120,9 @@ func (h *header) readSize(r *textin.Reader, t *textin.Table, maxMemory int64) er
 	if need := bytesPerRow*float64(max(h.rows, h.cols)) + bytesPerEntry*stored; need > float64(maxMemory) {
 		return t.Errorf("%w: a %d×%d matrix with %.0f entries needs %.4g MiB, but the limit is %.4g MiB",
 			ErrTooLarge, h.rows, h.cols, stored, need/(1<<20), float64(maxMemory)/(1<<20))
+	}
+	if max(float64(h.rows), float64(h.cols), stored) >= math.MaxInt32 {
+		return t.Errorf("a %d×%d matrix with %.0f entries is past the limit of %d rows, columns or entries", h.rows, h.cols, stored, math.MaxInt32-1)
 	}
 	if h.array {
 		if h.entries = h.rows * h.cols; h.mirror != 0 {

@@ -154,7 +154,17 @@ func TestChainRoundTrip(t *testing.T) {
 	os.Rename(paths["R10"], paths["A0"]+".gz")
 	refused(dir, "keep one")
 	os.Remove(paths["A0"])
-	refused(dir, "has no R10.mtx;")
+	if got, _, err := ReadChain(dir, testMemory); err != nil || got.R10 != nil || got.A0.At(0, 0) != 3 {
+		t.Errorf("without R10: %+v, %v", got, err)
+	}
+	for name, want := range map[string]string{"R11": "use ReadLevels", "R02": "one level at a time", "R7_7": "no block for level 1"} {
+		path := filepath.Join(dir, name+".mtx")
+		os.Link(paths["A2"], path)
+		refused(dir, want)
+		os.Remove(path)
+	}
+	os.Remove(paths["R00"])
+	refused(dir, "has no R00.mtx;")
 }
 
 // Any text is refused with its place, or is a matrix that survives being written.

@@ -11,18 +11,12 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/james-bowman/sparse"
 
 	"github.com/sqdbounds/sqdbounds/internal/textin"
 	"github.com/sqdbounds/sqdbounds/qbd"
 )
-
-type entry struct {
-	row, col int
-	value    float64
-}
 
 // ReadFile is Read for the file at path.
 func ReadFile(path string, maxMemory int64) (*sparse.CSR, error) {
@@ -58,42 +52,22 @@ func read(r *textin.Reader, maxMemory int64) (*sparse.CSR, error) {
 	if err := h.readSize(r, t, cmp.Or(maxMemory, qbd.DefaultMaxMemory)); err != nil {
 		return nil, err
 	}
-	// The entries grow as they are read, since the header may promise too many.
-	var entries []entry
+	body := body{header: h, table: t, next: entry{row: h.firstRow(0)}}
+	list := newEntryList(h)
 	var above, below bool
-	next := entry{row: h.firstRow(0)}
 	for count := 0; ; count++ {
-		fields, err := t.Next()
+		e, err := body.read(count)
 		switch {
 		case errors.Is(err, io.EOF) && count == h.entries:
-			return assemble(h.rows, h.cols, entries), nil
+			return list.matrix(h.rows, h.cols), nil
 		case errors.Is(err, io.EOF):
 			return nil, r.Errorf("the file ends after %d of its %d entries", count, h.entries)
 		case err != nil:
 			return nil, err
-		case count == h.entries:
-			return nil, t.Errorf("there are more entries than the %d that the size line gives", h.entries)
-		}
-		e := next
-		if h.array {
-			if len(fields) != 1 {
-				return nil, t.Errorf("the line has %d values; an array has one on each line, column after column", len(fields))
-			}
-			e.value, err = t.Float(fields[0])
-			if next.row++; next.row == h.rows {
-				next = entry{row: h.firstRow(next.col + 1), col: next.col + 1}
-			}
-		} else {
-			e, err = h.readCoordinate(t, fields)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if e.value == 0 {
+		case e.value == 0:
 			continue
 		}
-		entries = append(entries, e)
-		if h.mirror == 0 {
+		if list.add(e); h.mirror == 0 {
 			continue
 		}
 		above, below = above || e.row < e.col, below || e.row > e.col
@@ -101,56 +75,59 @@ func read(r *textin.Reader, maxMemory int64) (*sparse.CSR, error) {
 		case above && below:
 			return nil, t.Errorf("there are entries on both sides of the diagonal, but the banner says %s; write \"general\" there, or keep one side", h.symmetry)
 		case e.row != e.col:
-			entries = append(entries, entry{e.col, e.row, h.mirror * e.value})
+			list.add(entry{e.col, e.row, h.mirror * e.value})
 		case h.mirror < 0:
 			return nil, t.Errorf("a skew-symmetric matrix has no entry on its diagonal")
 		}
 	}
 }
 
-func (h header) readCoordinate(t *textin.Table, fields []string) (e entry, err error) {
-	switch {
-	case h.pattern && len(fields) != 2:
-		return e, t.Errorf("the line has %d values; a pattern's entry is a row and a column", len(fields))
-	case !h.pattern && len(fields) != 3:
-		return e, t.Errorf("the line has %d values; an entry is a row, a column and a number", len(fields))
-	}
-	index := func(field, name string, size int) (int, error) {
-		i, err := t.Int(field)
-		if err == nil && (i < 1 || i > size) {
-			err = t.Errorf("%s %d is outside the matrix, whose %ss count from 1 to %d", name, i, name, size)
-		}
-		return i - 1, err
-	}
-	if e.row, err = index(fields[0], "row", h.rows); err != nil {
-		return e, err
-	}
-	if e.col, err = index(fields[1], "column", h.cols); err != nil {
-		return e, err
-	}
-	if e.value = 1; !h.pattern {
-		e.value, err = t.Float(fields[2])
-	}
-	return e, err
+// body reads the lines after the size line.
+type body struct {
+	header
+	table *textin.Table
+	// next is the place of an array's next entry.
+	next entry
 }
 
-func assemble(rows, cols int, entries []entry) *sparse.CSR {
-	byPosition := func(a, b entry) int { return cmp.Or(a.row-b.row, a.col-b.col) }
-	slices.SortStableFunc(entries, byPosition)
-	start := make([]int, rows+1)
-	index, data := make([]int, 0, len(entries)), make([]float64, 0, len(entries))
-	for k := 0; k < len(entries); {
-		e := entries[k]
-		for k++; k < len(entries) && byPosition(e, entries[k]) == 0; k++ {
-			e.value += entries[k].value
+// read returns the entry that follows count others.
+func (b *body) read(count int) (e entry, err error) {
+	t, numbers := b.table, [3]float64{2: 1}
+	values, layout := numbers[:], "an entry is a row, a column and a number"
+	if b.array {
+		values, layout = numbers[2:], "an array has one on each line, column after column"
+	} else if b.pattern {
+		values, layout = numbers[:2], "a pattern's entry is a row and a column"
+	}
+	if count == b.entries || !t.NextPlain(values) {
+		fields, err := t.Next()
+		switch {
+		case err != nil:
+			return e, err
+		case count == b.entries:
+			return e, t.Errorf("there are more entries than the %d that the size line gives", b.entries)
+		case len(fields) != len(values):
+			return e, t.Errorf("the line has %d values; %s", len(fields), layout)
 		}
-		if e.value != 0 {
-			index, data = append(index, e.col), append(data, e.value)
-			start[e.row+1]++
+		for i, field := range fields {
+			if values[i], err = t.Float(field); err != nil {
+				return e, err
+			}
 		}
 	}
-	for i := range rows {
-		start[i+1] += start[i]
+	if b.array {
+		e = entry{b.next.row, b.next.col, numbers[2]}
+		if b.next.row++; b.next.row == b.rows {
+			b.next = entry{row: b.firstRow(e.col + 1), col: e.col + 1}
+		}
+		return e, nil
 	}
-	return sparse.NewCSR(rows, cols, start, index, data)
+	for i, size := range [2]int{b.rows, b.cols} {
+		if x, name := numbers[i], [2]string{"row", "column"}[i]; x < 1 || x > float64(size) {
+			return e, t.Errorf("%s %v is outside the matrix, whose %ss count from 1 to %d", name, x, name, size)
+		} else if x != float64(int(x)) {
+			return e, t.Errorf("%s %v is not a whole number", name, x)
+		}
+	}
+	return entry{int(numbers[0]) - 1, int(numbers[1]) - 1, numbers[2]}, nil
 }
