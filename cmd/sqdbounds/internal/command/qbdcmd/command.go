@@ -2,25 +2,20 @@
 package qbdcmd
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/cli"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
-	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
-	"github.com/sqdbounds/sqdbounds/internal/atomicfile"
 	"github.com/sqdbounds/sqdbounds/qbd"
-	"github.com/sqdbounds/sqdbounds/qbd/mtx"
 )
 
 const long = `Solve a quasi-birth-death process, in continuous or discrete time.
 
-DIR holds six Matrix Market files, R00.mtx to A2.mtx, with the blocks of
+DIR holds Matrix Market files, R00.mtx to A2.mtx, with the blocks of
 
     R00  R01
     R10  A1   A0
@@ -28,8 +23,9 @@ DIR holds six Matrix Market files, R00.mtx to A2.mtx, with the blocks of
               …    …    …
 
 A0 is up and A2 is down; SMCSolver numbers them the other way. Level 0 may have
-another size than the others. The results are numerical solutions with their
-residuals, not proven bounds.`
+another size than the others. R01 and R10 default to A0 and A2, and further
+levels may have blocks of their own: R11, R12, R21 and so on. The results are
+numerical solutions with their residuals, not proven bounds.`
 
 const examples = `  # The lower chain of six servers at threshold 3
   sqdbounds -N 6 -T 3 -rho 0.9 --no-refine --export chains
@@ -39,16 +35,20 @@ const examples = `  # The lower chain of six servers at threshold 3
   sqdbounds qbd model --levels 20 --moments 4 --format json
 
   # Save G, R, U and the probability vectors
-  sqdbounds qbd model --solver cyclic --export solution`
+  sqdbounds qbd model --export solution
+
+  # A job's time in the queue: its moments, and how often it is over 1 and 5
+  sqdbounds qbd model --sojourn-over 1,5`
 
 const maxLevels = 100_000
 
 type options struct {
-	settings                     qbd.Settings
-	solver, time, format, export string
-	levels, moments              int
-	matrices                     bool
-	timeout                      time.Duration
+	settings                       qbd.Settings
+	solver, time, format, export   string
+	levels, moments                int
+	matrices, fundamental, sojourn bool
+	sojournOver                    []float64
+	timeout                        time.Duration
 }
 
 // New returns the "qbd" command.
@@ -63,7 +63,7 @@ func New() *cobra.Command {
 		Example: examples,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 || args[0] == "" {
-				return cli.BadInput(errors.New("qbd needs one directory, which holds R00.mtx, R01.mtx, R10.mtx, A0.mtx, A1.mtx and A2.mtx"))
+				return cli.BadInput(errors.New("qbd needs one directory, which holds A0.mtx, A1.mtx, A2.mtx and the boundary's blocks, from R00.mtx on"))
 			}
 			return nil
 		},
@@ -79,6 +79,13 @@ func New() *cobra.Command {
 			return errors.New("must name a directory")
 		}
 		return nil
+	})
+	cmd.Flags().BoolVar(&o.fundamental, "fundamental", false, "only G, R and U, from A0, A1 and A2; the chain need not be stable")
+	cmd.Flags().BoolVar(&o.sojourn, "sojourn", false, "also show the moments of a job's time, first come, first served")
+	value.Flag{Name: "sojourn-over", Usage: "`times` at which to show how often a job stays longer, as 1,5 or 0:10:0.5"}.Func(cmd, "", func(text string) (err error) {
+		o.sojourn = true
+		o.sojournOver, err = value.List{Parse: sojournTime, Most: maxLevels}.Append(o.sojournOver, text)
+		return err
 	})
 	value.Flag{Name: "solver", Usage: "`method`: auto, logred, cyclic, sparse, or shortcut (an estimate)"}.
 		Choice(cmd, &o.solver, "auto", "logred", "cyclic", "sparse", "shortcut")
@@ -111,6 +118,14 @@ func New() *cobra.Command {
 	return cmd
 }
 
+func sojournTime(text string) (float64, error) {
+	t, err := value.Float(text)
+	if err != nil || t < 0 {
+		return 0, errors.New("must be numbers from 0 on, in the unit of the rates")
+	}
+	return t, nil
+}
+
 // resolve completes the settings from the flags that depend on each other.
 func (o *options) resolve(given func(flag string) bool) error {
 	s := &o.settings
@@ -119,8 +134,8 @@ func (o *options) resolve(given func(flag string) bool) error {
 	switch {
 	case s.Method == qbd.Auto && given("decay"):
 		s.Method = qbd.ScalarShortcut
-	case s.Method == qbd.Auto && (o.matrices || o.export != ""):
-		s.Method = qbd.LogReduction // G, R and U are dense
+	case s.Method == qbd.Auto && (o.matrices || o.export != "" || o.sojourn):
+		s.Method = qbd.CyclicReduction // G, R and U are dense
 	}
 	switch shortcut := s.Method == qbd.ScalarShortcut; {
 	case shortcut && !given("decay"):
@@ -129,54 +144,12 @@ func (o *options) resolve(given func(flag string) bool) error {
 		return errors.New("--decay and --shortcut-levels go with --solver shortcut")
 	case s.Shift && (shortcut || s.Method == qbd.Sparse):
 		return errors.New("--shift goes with --solver logred or cyclic")
-	case o.matrices && o.format == output.CSV:
-		return errors.New("--matrices has no CSV form; use --format json, or --export")
+	case (o.sojourn || o.fundamental) && (shortcut || s.Method == qbd.Sparse):
+		return errors.New("the sojourn time, and G, R and U alone, need --solver logred or cyclic")
+	case o.fundamental && (o.sojourn || given("levels") || given("moments")):
+		return errors.New("--levels, --moments and --sojourn need a steady state: give R00.mtx, and no --fundamental")
+	case (o.matrices || o.fundamental) && o.format == output.CSV:
+		return errors.New("a matrix has no CSV form; use --format json, or --export")
 	}
 	return nil
-}
-
-func (o *options) run(cmd *cobra.Command, dir string) error {
-	if err := o.resolve(cmd.Flags().Changed); err != nil {
-		return cli.BadInput(err)
-	}
-	res, err := o.solve(cmd, dir)
-	if err != nil {
-		return err
-	}
-	// The answer comes first, so that it is not lost if the files cannot be saved.
-	if err := newReport(res, o).write(cmd.OutOrStdout(), o.format); err != nil || o.export == "" {
-		return err
-	}
-	if err := atomicfile.Save(solutionFiles(o.export, res)...); err != nil {
-		return fmt.Errorf("--export: %w", err)
-	}
-	return nil
-}
-
-func (o *options) solve(cmd *cobra.Command, dir string) (*qbd.Result, error) {
-	ctx := cmd.Context()
-	if o.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, o.timeout)
-		defer cancel()
-	}
-	progress := cli.NewProgress(cmd.ErrOrStderr(), 0)
-	defer progress.Close()
-	limits := param.Spec{MaxMemory: o.settings.MaxMemory}
-	o.settings.MaxMemory = limits.Memory(1)
-	defer limits.LimitMemory(1)()
-	progress.Describe("reading")
-	chain, paths, err := mtx.ReadChain(dir, o.settings.MaxMemory)
-	if errors.Is(err, mtx.ErrTooLarge) {
-		err = fmt.Errorf("%w; --max-memory sets it", err)
-	}
-	if err != nil {
-		return nil, cli.BadInput(err)
-	}
-	progress.Describe("solving")
-	res, err := qbd.Solve(ctx, chain, &o.settings)
-	if err != nil {
-		return nil, explain(err, paths)
-	}
-	return res, nil
 }

@@ -1,6 +1,7 @@
 package qbdcmd
 
 import (
+	"bytes"
 	"context"
 	"encoding/csv"
 	"encoding/json"
@@ -133,12 +134,85 @@ func TestBadChainsAreNamed(t *testing.T) {
 	clitest.Refuses(t, New(), rounded, "A2.mtx, line 2", "--max-memory")
 }
 
+// directory saves the named blocks.
+func directory(t *testing.T, blocks map[string]table) string {
+	dir := t.TempDir()
+	for name, rows := range blocks {
+		var text bytes.Buffer
+		mtx.Write(&text, name, qbd.Block(rows))
+		if err := os.WriteFile(filepath.Join(dir, name+".mtx"), text.Bytes(), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return dir
+}
+
+// M/M/2 and M/M/3 with arrivals at rate 1 and service at rate 2.
+func TestBoundariesAndDefaults(t *testing.T) {
+	for name, c := range map[string]struct {
+		blocks map[string]table
+		mean   float64
+		notes  int
+	}{
+		"four blocks":      {map[string]table{"R00": {{-1}}, "A0": {{1}}, "A1": {{-3}}, "A2": {{2}}}, 1, 0},
+		"implied diagonal": {map[string]table{"R00": {{-1}}, "R01": {{1}}, "R10": {{2}}, "A0": {{1}}, "A1": {{-5}}, "A2": {{4}}}, 8.0 / 15, 1},
+		"given diagonal":   {map[string]table{"R00": {{-1}}, "R10": {{2}}, "R11": {{-3}}, "A0": {{1}}, "A1": {{-5}}, "A2": {{4}}}, 8.0 / 15, 0},
+		"three servers":    {map[string]table{"R00": {{-1}}, "R10": {{2}}, "r2_1": {{4}}, "A0": {{1}}, "A1": {{-7}}, "A2": {{6}}}, 83.0 / 165, 0},
+		"never entered": {map[string]table{"R00": {{-1}}, "R01": {{1, 0}}, "R10": {{2}, {1}},
+			"A0": {{1, 0}, {0, 2}}, "A1": {{-3, 0}, {0, -3}}, "A2": {{2, 0}, {0, 1}}}, 1, 1},
+	} {
+		if r := solveJSON(t, directory(t, c.blocks)); math.Abs(float64(r.MeanLevel)-c.mean) > 1e-15 || len(r.Warnings) != c.notes {
+			t.Errorf("%s: mean %v, notes %q", name, r.MeanLevel, r.Warnings)
+		}
+	}
+	blocks := map[string]table{"R00": {{-1, 0}, {0, -1}}, "A0": {{1}}, "A1": {{-3}}, "A2": {{2}}}
+	clitest.Refuses(t, New(), directory(t, blocks), "R01.mtx, which is not there", "must be 2×1")
+	blocks["R00"], blocks["R11"] = table{{-1}}, table{{-4}}
+	clitest.Refuses(t, New(), directory(t, blocks), "R11.mtx, A0.mtx and A2.mtx, row 1", "sums to -1")
+	blocks["R11"] = table{{-3}}
+	clitest.Refuses(t, New(), directory(t, blocks)+" --sojourn", "--sojourn: it needs the same rates")
+}
+
+// A walk that rises at rate 4 and falls at rate 1 ever falls with probability 1/4.
+func TestMatricesOfATransientChain(t *testing.T) {
+	blocks := map[string]table{"A0": {{4}}, "A1": {{-5}}, "A2": {{1}}}
+	three := directory(t, blocks)
+	blocks["R00"] = table{{-4}}
+	four := directory(t, blocks)
+	for line, status := range map[string]int{three: 0, four + " --fundamental": 0, four + " --matrices": 2} {
+		got := clitest.RunWith(context.Background(), New(), "", strings.Fields(line+" --format json")...)
+		var r fundamentalReport
+		if err := json.Unmarshal([]byte(got.Stdout), &r); err != nil || got.Status != status || r.Stable || fmt.Sprintf("%.12g", []table{r.G, r.R, r.U}) != "[[[0.25]] [[1]] [[-4]]]" {
+			t.Errorf("%s: %+v", line, got)
+		}
+	}
+	clitest.Refuses(t, New(), four, "unstable", "--fundamental")
+	clitest.Refuses(t, New(), three+" --levels 3", "give R00.mtx")
+	clitest.Refuses(t, New(), three+" --format csv", "no CSV form")
+	clitest.Output(t, New(), three+" --export "+four)
+	if g, err := mtx.ReadFile(filepath.Join(four, "G.mtx"), 0); err != nil || math.Abs(g.At(0, 0)-0.25) > 1e-15 {
+		t.Errorf("the saved G is %v, %v", g, err)
+	}
+}
+
+func TestPublishedSojournTime(t *testing.T) {
+	s := solveJSON(t, butools+" --sojourn-over 0:1:0.5").Sojourn
+	if got, want := fmt.Sprintf("%.5g %v %.5g", s.Moments, s.Times, s.Tail), "[0.70236 1.0017 2.1463] [0 0.5 1] [1 0.48738 0.24203]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if text := clitest.Output(t, New(), butools+" --sojourn-over 0.5 --format csv"); !strings.Contains(text, "sojourn_moment_3,sojourn_over_0.5") {
+		t.Errorf("CSV is %s", text)
+	}
+}
+
 func TestBadFlags(t *testing.T) {
 	for line, want := range map[string]string{
 		"":                                       "one directory",
 		"a b":                                    "one directory",
 		"testdata":                               "has no R00.mtx",
 		butools + " --solver shortcut":           "needs --decay",
+		butools + " --sojourn-over -1":           "from 0 on",
+		butools + " --sojourn --solver sparse":   "need --solver logred",
 		butools + " --decay 1":                   "--decay 1",
 		butools + " --solver cyclic --decay 0.5": "go with --solver shortcut",
 		butools + " --solver sparse --shift":     "--shift goes with",

@@ -1,6 +1,7 @@
 package qbdcmd
 
 import (
+	"fmt"
 	"io"
 	"path/filepath"
 
@@ -29,24 +30,32 @@ func partsOf(res *qbd.Result) []part {
 	if res.R == nil {
 		return parts
 	}
-	return append(parts,
-		part{"G", "the phase on first reaching the level below", res.G},
-		part{"R", "p(l+1) = p(l) R from level 1 on", res.R},
-		part{"U", "A1 + A0 G", res.U})
+	return append(parts, matrixParts(res.G, res.R, res.U)...)
 }
 
-func solutionFiles(dir string, res *qbd.Result) []atomicfile.File {
+func matrixParts(g, r, u *mat.Dense) []part {
+	return []part{{"G", "the phase on first reaching the level below", g}, {"R", "p(l+1) = p(l) R above the boundary", r}, {"U", "A1 + A0 G", u}}
+}
+
+// export saves the parts in dir, unless that is empty.
+func export(dir string, parts []part, estimate bool) error {
+	if dir == "" {
+		return nil
+	}
 	var files []atomicfile.File
-	for _, p := range partsOf(res) {
+	for _, p := range parts {
 		files = append(files, atomicfile.File{Path: filepath.Join(dir, p.name+".mtx"), Write: func(w io.Writer) error {
 			comment := p.name + ": " + p.meaning
-			if res.Estimate {
+			if estimate {
 				comment += " (an estimate, by the scalar shortcut)"
 			}
 			return mtx.Write(w, comment, p.matrix)
 		}})
 	}
-	return files
+	if err := atomicfile.Save(files...); err != nil {
+		return fmt.Errorf("--export: %w", err)
+	}
+	return nil
 }
 
 // rowsOf returns the rows of a, or nil if a is nil.

@@ -38,6 +38,7 @@ type report struct {
 		G       *float64 `json:"g,omitempty"`
 		R       *float64 `json:"r,omitempty"`
 	} `json:"residuals"`
+	Sojourn  *sojourn `json:"sojourn,omitempty"`
 	Warnings []string `json:"warnings"`
 
 	P0            []float64   `json:"p0,omitempty"`
@@ -49,6 +50,14 @@ type report struct {
 	U             [][]float64 `json:"u,omitempty"`
 
 	parts []part
+}
+
+// sojourn describes a job's time in the queue. Tail has the probability that it is
+// longer than each of Times.
+type sojourn struct {
+	Moments []output.Number `json:"moments"`
+	Times   []float64       `json:"times,omitempty"`
+	Tail    []float64       `json:"tail,omitempty"`
 }
 
 func newReport(res *qbd.Result, o *options) *report {
@@ -76,6 +85,9 @@ func newReport(res *qbd.Result, o *options) *report {
 		r.Warnings = append(r.Warnings, "These figures are estimates: the shortcut is exact only if R has rank one and --decay is its eigenvalue.")
 	} else if res.Residual > 1e-8 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("The residual is %.1e, so the later digits may be wrong.", res.Residual))
+	}
+	if n := len(res.Unentered); n > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The chain does not enter %d of its phases in the steady state, the first being row %d of A1. They are left out; started there, it may never come back.", n, res.Unentered[0]+1))
 	}
 	if slack := 1 - res.Up/res.Down; slack < 1e-7 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("The chain is within %.1e of instability. A change in the last bit of a rate moves the probabilities and moments after about %.0f digits.",
@@ -112,6 +124,14 @@ func (r *report) writeCSV(w io.Writer) error {
 		number(fmt.Sprintf("level_%d", l), output.Number(p))
 	}
 	number("probability_beyond", r.Beyond)
+	if s := r.Sojourn; s != nil {
+		for k, m := range s.Moments {
+			number(fmt.Sprintf("sojourn_moment_%d", k+1), m)
+		}
+		for i, t := range s.Times {
+			number("sojourn_over_"+output.Cell(t), output.Number(s.Tail[i]))
+		}
+	}
 	return output.WriteCSV(w, header, row)
 }
 
@@ -136,7 +156,7 @@ func (r *report) writeText(w io.Writer) error {
 	if r.Estimate {
 		mean += " (an estimate)"
 	} else {
-		solver += fmt.Sprintf(", %d steps", r.Iterations)
+		solver += steps(r.Iterations)
 	}
 	rows := [][]string{{"Mean level", mean}}
 	for k, m := range r.Moments[1:] {
@@ -144,7 +164,7 @@ func (r *report) writeText(w io.Writer) error {
 	}
 	tables := [][][]string{append(rows,
 		[]string{"Decay rate", decay},
-		[]string{"Drift", fmt.Sprintf("%s (up %s, down %s)", short(r.Drift), short(r.UpRate), short(r.DownRate))},
+		driftRow(r.UpRate, r.DownRate),
 		[]string{"Solver", solver},
 		[]string{"Residual", fmt.Sprintf("%.1e", float64(r.Residual))})}
 	if len(r.Levels) > 0 {
@@ -154,8 +174,33 @@ func (r *report) writeText(w io.Writer) error {
 		}
 		tables = append(tables, append(rows, []string{fmt.Sprintf("%d+", len(r.Levels)), short(r.Beyond)}))
 	}
-	for _, p := range r.parts {
-		rows = [][]string{{p.name + ": " + p.meaning}}
+	if s := r.Sojourn; s != nil {
+		rows = [][]string{{"Mean sojourn time", short(s.Moments[0])}}
+		for k, m := range s.Moments[1:] {
+			rows = append(rows, []string{fmt.Sprintf("Moment %d", k+2), short(m)})
+		}
+		for i, t := range s.Times {
+			rows = append(rows, []string{fmt.Sprintf("P(over %s)", short(output.Number(t))), short(output.Number(s.Tail[i]))})
+		}
+		tables = append(tables, rows)
+	}
+	return writeTables(w, tables, r.parts, r.Warnings)
+}
+
+func steps(n int) string {
+	if n == 1 {
+		return ", 1 step"
+	}
+	return fmt.Sprintf(", %d steps", n)
+}
+
+func driftRow(up, down output.Number) []string {
+	return []string{"Drift", fmt.Sprintf("%s (up %s, down %s)", short(up-down), short(up), short(down))}
+}
+
+func writeTables(w io.Writer, tables [][][]string, parts []part, warnings []string) error {
+	for _, p := range parts {
+		rows := [][]string{{p.name + ": " + p.meaning}}
 		for _, values := range rowsOf(p.matrix) {
 			cells := []string{""}
 			for _, v := range values {
@@ -173,7 +218,7 @@ func (r *report) writeText(w io.Writer) error {
 			return err
 		}
 	}
-	for _, warning := range r.Warnings {
+	for _, warning := range warnings {
 		fmt.Fprint(w, "\n", output.Paragraph("Note: ", warning))
 	}
 	return nil
