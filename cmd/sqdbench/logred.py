@@ -24,7 +24,7 @@ def null_vector(generator: Matrix, weights: Matrix) -> Matrix:
     """Return p with p @ generator = 0 and p @ weights = 1."""
     system = generator.copy()
     system[:, 0] = weights
-    return np.linalg.solve(system.T, np.eye(1, len(system))[0])
+    return np.asarray(np.linalg.solve(system.T, np.eye(1, len(system))[0]))
 
 
 def first_passage(up: Matrix, local: Matrix, down: Matrix) -> Matrix:

@@ -29,14 +29,15 @@ type bench struct {
 func main() {
 	python := pflag.String("python", "/usr/bin/python3", "the Python that has NumPy")
 	frontier := pflag.Bool("frontier", false, "instead, time a 1 % bracket and the default budget over a range of N")
+	qbd := pflag.Bool("qbd", false, "instead, time the QBD solver on full blocks and on large sparse ones")
 	pflag.Parse()
-	if err := run(*python, *frontier); err != nil {
+	if err := run(*python, *frontier, *qbd); err != nil {
 		fmt.Fprintln(os.Stderr, "sqdbench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(python string, frontier bool) error {
+func run(python string, frontier, qbd bool) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 	dir, err := os.MkdirTemp("", "sqdbounds-bench")
@@ -47,6 +48,9 @@ func run(python string, frontier bool) error {
 	b := &bench{ctx, dir, filepath.Join(dir, "sqdbounds"), python}
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "github.com/sqdbounds/sqdbounds/cmd/sqdbounds").CombinedOutput(); err != nil {
 		return fmt.Errorf("building sqdbounds: %w\n%s", err, out)
+	}
+	if qbd {
+		return b.qbd()
 	}
 	if frontier {
 		return b.frontier()
