@@ -32,7 +32,7 @@ func chainOf(m0, m int, moves rules) qbd.Chain {
 		}
 		return sparse.NewCSR(sizes[level], sizes[level+shift], start, index, data)
 	}
-	return qbd.Chain{block(0, 0), block(0, 1), block(1, -1), block(2, 1), block(2, 0), block(2, -1)}
+	return qbd.Chain{R00: block(0, 0), R01: block(0, 1), R10: block(1, -1), A0: block(2, 1), A1: block(2, 0), A2: block(2, -1)}
 }
 
 // A Queue is a chain with its mean level and decay rate, which are NaN where no closed
