@@ -15,6 +15,8 @@ var groups = []group{
 	{"heavy-traffic", heavyTrafficTasks},
 	{"real-pools", provenPoolTasks},
 	{"small-pools", smallPoolTasks},
+	{"larger-pools", largerPoolTasks},
+	{"widths", widthTasks},
 	{"closed-forms", closedFormTasks},
 	{"exact-chains", exactChainTasks},
 	{"simulated-pools", simulatedPoolTasks},

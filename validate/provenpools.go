@@ -119,10 +119,37 @@ func smallPoolTasks(full bool) (tasks []task) {
 	return tasks
 }
 
+// largerPoolTasks set seeded pools beside their simulation. They are beyond the
+// brute-force chain, and at a size where the programs give the brackets.
+func largerPoolTasks(full bool) (tasks []task) {
+	for i := range 4 + 20*bit(full) {
+		tasks = append(tasks, task{fmt.Sprint("pool ", i+1), "simulation", func(p *probe) error {
+			rng := rand.New(rand.NewPCG(p.options.Seed, uint64(i)))
+			pool := randomPool(rng, 3+rng.IntN(6))
+			p.task.name = pool.String()
+			got, err := p.estimates(pool.simulation(), 0)
+			if err != nil {
+				return err
+			}
+			expected := map[string]Range{}
+			for _, name := range []string{"delay", percentileName(99), "loss", className(0, "share"), className(0, "delay")} {
+				// A rare event has no interval to speak of.
+				if e := got[name]; e.Mean > 4*e.HalfWidth && e.Mean > 0.01 {
+					expected[name] = p.interval(e)
+				}
+			}
+			settings := p.refinement(1e-3, 0.03)
+			settings.Percentiles = []float64{99}
+			return p.provePool(pool, settings, expected)
+		}})
+	}
+	return tasks
+}
+
 // drawPool returns a random pool whose figures a chain of about that many states pins down.
 func drawPool(rng *rand.Rand, mostStates int) (pool, map[string]Range, error) {
 	for {
-		p := randomPool(rng)
+		p := randomPool(rng, 1)
 		if p.states(max(p.buffer, p.workers+12)) > float64(mostStates) {
 			continue
 		}
@@ -133,12 +160,13 @@ func drawPool(rng *rand.Rand, mostStates int) (pool, map[string]Range, error) {
 	}
 }
 
-func randomPool(rng *rand.Rand) pool {
+// randomPool has from one to five times that many servers.
+func randomPool(rng *rand.Rand, servers int) pool {
 	pick := func(values ...float64) float64 { return values[rng.IntN(len(values))] }
 	p := pool{workers: int8(pick(1, 1, 2, 3, 5)), scv: pick(1, 1, 1, 1.5, 4, 0.5), arrivals: poisson}
 	counts := [][]int{{1}, {2}, {3}, {4}, {5}, {1, 1}, {2, 1}, {1, 2}, {2, 2}, {1, 1, 1}, {1, 1, 1, 1}}
 	for _, count := range counts[rng.IntN(len(counts))] {
-		p.classes = append(p.classes, sim.Class{Count: count, Speed: pick(1, 1, 1, 0.3, 0.5, 0.8, 2)})
+		p.classes = append(p.classes, sim.Class{Count: count * servers, Speed: pick(1, 1, 1, 0.3, 0.5, 0.8, 2)})
 	}
 	n := len(p.class())
 	p.policy = sim.SQ{Choices: min(n, int(pick(1, 2, 2, 2, 2, 3, 5))), RandomShare: pick(0, 0, 0, 0.3)}

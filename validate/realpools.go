@@ -74,11 +74,11 @@ func (p pool) simulation() sim.System {
 	return sys
 }
 
-// simulatePool checks a simulation against each of the expected figures.
-func (p *probe) simulatePool(sys sim.System, jobs int64, expected map[string]Range) error {
+// estimates simulates sys, and returns its figures by their names.
+func (p *probe) estimates(sys sim.System, jobs int64) (map[string]sim.Estimate, error) {
 	r, err := p.measure(sys, sim.Settings{Jobs: jobs, Percentiles: poolPercentiles, DelayOver: []float64{poolDeadline}, WaitOver: []float64{poolWaitDeadline}})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	got := map[string]sim.Estimate{
 		"delay": r.Delay, "wait": r.Wait, "waiting probability": r.WaitProbability, "loss": r.Loss, "throughput": r.Throughput,
@@ -92,6 +92,15 @@ func (p *probe) simulatePool(sys sim.System, jobs int64, expected map[string]Ran
 	}
 	for k, c := range r.Classes {
 		got[className(k, "share")], got[className(k, "utilization")], got[className(k, "delay")] = c.Share, c.Utilization, c.Delay
+	}
+	return got, nil
+}
+
+// simulatePool checks a simulation against each of the expected figures.
+func (p *probe) simulatePool(sys sim.System, jobs int64, expected map[string]Range) error {
+	got, err := p.estimates(sys, jobs)
+	if err != nil {
+		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(expected)) {
 		p.compare(name, expected[name], p.interval(got[name]))

@@ -15,7 +15,7 @@ import (
 // These groups are the tests of the simulator's policies and systems. The whole
 // suite is too long for a unit test; "sqdbounds validate" runs it.
 func TestSimulatorGroups(t *testing.T) {
-	report, err := Run(t.Context(), &Options{Groups: []string{"closed-forms", "exact-chains"}})
+	report, err := Run(t.Context(), &Options{Groups: []string{"closed-forms", "exact-chains", "simulated-pools"}})
 	if err != nil || report.Passed == 0 {
 		t.Fatalf("%+v, %v", report, err)
 	}
@@ -65,6 +65,8 @@ func TestWrongBoundsFail(t *testing.T) {
 		{"known-delays", small, "gap", func(r *bounds.Result) { r.Delay = bounds.Interval{Lower: 1, Upper: 10} }},
 		{"threshold-chains", "N=3 d=2 ρ=0.5, T=2", "lower chain", func(r *bounds.Result) { r.Threshold.Lower *= 1 + 1e-7 }},
 		{"threshold-chains", "N=3 d=2 ρ=0.9, T=2", "upper chain", func(r *bounds.Result) { r.Threshold.Upper = 50 }},
+		{"real-pools", "2x1,2x0.5 d=2 ρ=0.7", "class 1, share", func(r *bounds.Result) { scale(&r.Classes[0].Share, 1.02) }},
+		{"widths", "10x1 d=2 ρ=0.9, budget 0.05", "gap of the delay", func(r *bounds.Result) { r.Delay.Upper *= 1.1 }},
 		{"grid", light, "delay", func(r *bounds.Result) { scale(&r.Delay, 1.01) }},
 		{"grid", light, "delay", func(r *bounds.Result) { r.Delay.Lower, r.Delay.Upper = r.Delay.Upper, r.Delay.Lower }},
 		{"grid", light, "delay", func(r *bounds.Result) { r.Delay.Upper = math.NaN() }},
@@ -94,6 +96,26 @@ func TestBracketForPoissonFailsOnBurstyArrivals(t *testing.T) {
 	})
 	if report.Passed > 0 {
 		t.Errorf("the wrong bracket passes: %+v", report)
+	}
+}
+
+// Each feature of a real server must show in the seeded pools.
+func TestBracketForAnotherPoolFails(t *testing.T) {
+	for name, forget := range map[string]func(*bounds.System){
+		"workers":  func(s *bounds.System) { s.Concurrency = 0 },
+		"service":  func(s *bounds.System) { s.Service = bounds.Service{} },
+		"arrivals": func(s *bounds.System) { s.Arrivals = bounds.Arrivals{} },
+		"sampling": func(s *bounds.System) { s.Replace = true },
+	} {
+		caught := slices.ContainsFunc(smallPoolTasks(false), func(k task) bool {
+			return runTask(t, "small-pools", k.name, func(ctx context.Context, sys bounds.System, settings *bounds.Settings) (*bounds.Result, error) {
+				forget(&sys)
+				return bounds.Solve(ctx, sys, settings)
+			}).Failed > 0
+		})
+		if !caught {
+			t.Errorf("a solver that ignores the %s passes", name)
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"hash/fnv"
@@ -63,10 +64,17 @@ func (p *probe) simulate(sys sim.System, jobs int64, percentiles ...float64) (*s
 	return p.measure(sys, sim.Settings{Jobs: jobs, Percentiles: percentiles})
 }
 
-// measure is simulate with other settings.
+// measure is simulate with other settings. Without Jobs, it runs as long as the
+// load needs.
 func (p *probe) measure(sys sim.System, settings sim.Settings) (*sim.Result, error) {
+	least := cmp.Or(settings.Jobs, 3e5)
 	if p.options.Full {
-		settings.Jobs *= fullFactor
+		least *= fullFactor
+	}
+	if settings.Jobs > 0 {
+		settings.Jobs = least
+	} else {
+		settings.Until = func(r *sim.Result) bool { return r.Jobs >= least }
 	}
 	p.runs++
 	seed := fnv.New64a()
