@@ -55,7 +55,7 @@ type method struct {
 	sides   [2]solver
 	rounds  []round
 	// Where the lower chain spends its time on the present set, and what lies outside that.
-	mass []shapes.Mass
+	seen occupancy
 	rim  *shapes.Rim
 
 	unpaid float64 // work that a forecast has caused
@@ -246,5 +246,5 @@ func (m *method) solve(ctx context.Context, relative, work float64) {
 		set: m.set, size: float64(low.chain.Shapes()), gap: max(gap, relative/4), below: estimates[0][lower],
 		moves: float64(len(low.moves.Moves)), levels: max(low.levels, m.sides[upper].levels),
 	})
-	m.shared.Shapes, m.rim = max(m.shared.Shapes, low.chain.Shapes()), nil
+	m.shared.Shapes, m.rim, m.seen = max(m.shared.Shapes, low.chain.Shapes()), nil, occupancy{}
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 )
 
+// levelPower is the power of the stored levels by which the work of a solution grows.
+const levelPower = 1.2
+
 // goalChains are the chains for the figures beside the mean, on the set of one of
 // the rounds. They are kept, so that each cost starts from the solution for the last.
 type goalChains struct {
@@ -90,11 +93,15 @@ func (m *method) roundFor(goal schedule.Goal, work float64) *round {
 	if !high.moves.Finite() {
 		levels = max(levels, high.levelsFor(int(min(linear, maxLevels)), goal.Tolerance))
 	}
-	for i := len(m.rounds) - 1; i >= 0 && !(m.rounds[i].gap > max(0.3, m.last().gap)); i-- {
+	usable := max(0.3, m.last().gap)
+	for i := len(m.rounds) - 1; i >= 0 && !(m.rounds[i].gap > usable); i-- {
 		r := &m.rounds[i]
-		need := lastRound * r.work * float64(levels+4) / float64(r.levels+4)
+		need := lastRound * r.work * math.Pow(float64(levels+4)/float64(r.levels+4), levelPower)
 		if r == m.goals.round {
 			need /= 3
+		}
+		if i == 0 || m.rounds[i-1].gap > usable { // there is no smaller set to turn to
+			need /= 2
 		}
 		if bytes := high.bytes(levels) * r.size / m.last().size; need <= work && 2.4*bytes <= m.memory {
 			return r

@@ -45,7 +45,8 @@ func (s *Schedule) pass(ctx context.Context, work float64) {
 			classes = append(classes, proof.Quantity{Kind: proof.Served, Class: class})
 		}
 	}
-	p := &pass{Schedule: s, ctx: ctx, accuracy: min(max(s.gap(), s.Tolerance/10), 0.05) / 5, work: work}
+	p := &pass{Schedule: s, ctx: ctx, accuracy: min(max(s.gap(), s.Tolerance), 0.05) / 5, work: work}
+	defer func() { s.figured += work - p.work }()
 	p.weight = float64(len(s.Shares) + len(classes) + percentileWeight*len(s.Percentiles) + min(max(0, s.TailLength-1), tailEntries))
 	for _, q := range s.Shares {
 		p.narrow(q, func() proof.Interval { return s.Ledger.Beyond(q.Kind, q.Time) })

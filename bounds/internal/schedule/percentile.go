@@ -12,6 +12,10 @@ const (
 	// many times it may try on each side.
 	percentileWeight = 3
 	maxTries         = 9
+	// firstTry is the part of the work, as a divisor, that the first try gets.
+	firstTry = 1.8
+	// firstSpread is about how far a side's bound on a percentile is from it, over the mean's gap.
+	firstSpread = 1.8
 )
 
 // probe is an estimate of a percentile, and of the rate at which the logarithm of
@@ -20,6 +24,13 @@ type probe struct {
 	time, hazard float64
 	// spread is how far each side's bound was from time, for each unit of the mean's gap.
 	spread float64
+}
+
+// Estimator is a Method that can say where a percentile is.
+type Estimator interface {
+	// Percentile returns the time and the hazard rate there, or zeros, and the gap
+	// of the mean by the means that Prove would use with that much work.
+	Percentile(p, work float64) (time, hazard, gap float64)
 }
 
 // secant follows one side's bound on P(delay > t) to where it meets the share.
@@ -37,6 +48,9 @@ type secant struct {
 func (s *secant) update(bound, share, accuracy float64, bracket proof.Interval) {
 	t, sign, proven := s.next, s.side.Sign(), bracket.End(s.side)
 	excess := math.Log(min(1, max(bound, share/1e3)) / share)
+	if s.time == 0 && math.Abs(excess) > 0.5 && bound < 1 { // far from the guess, take the tail to be exponential
+		s.hazard = -(excess + math.Log(share)) / t
+	}
 	if slope := (s.excess - excess) / (t - s.time); s.time > 0 && slope > s.hazard/30 && slope < 30*s.hazard && min(excess, s.excess) > -6 {
 		s.hazard = slope
 	}
@@ -106,7 +120,7 @@ func (s *Schedule) closedPercentile(i int) {
 	}
 	// Times are kept in units of the mean delay, so that they move with its bracket.
 	time := s.Ledger.Percentile(p).Lower / s.Ledger.Delay().Lower
-	s.probes[i] = probe{time, max(logShare, 1) / time, 1}
+	s.probes[i] = probe{time, max(logShare, 1) / time, firstSpread}
 }
 
 // percentile narrows percentile i.
@@ -116,18 +130,24 @@ func (p *pass) percentile(i int) {
 		delay := p.Ledger.Delay()
 		gap := min(delay.Gap(), 0.3)
 		mean := delay.Lower * (1 + gap/3)
+		if e, ok := m.(Estimator); ok {
+			if time, hazard, own := e.Percentile(p.Percentiles[i], left/firstTry); time > 0 {
+				gap = min(max(gap, own), 0.3)
+				*guess = probe{time / mean, hazard * mean, guess.spread}
+			}
+		}
 		var start [2]float64
 		for k := range start {
 			start[k] = mean * guess.time * math.Exp(outward.Side(k).Sign()*(p.accuracy+gap*guess.spread))
 		}
-		// The first try may have to build a method's tables, and so gets the most.
 		tries := 0.0
 		sides := p.search(i, start, guess.hazard/mean, max(p.accuracy, gap/5), func(goal Goal) bool {
 			p.closedForms(goal)
-			used := m.Prove(p.ctx, goal, left/max(1, 2.5-tries))
+			closed := [2]proof.Interval{p.Ledger.Known(goal.Sides[0]), p.Ledger.Known(goal.Sides[1])}
+			used := m.Prove(p.ctx, goal, left/max(1, firstTry-tries))
 			p.work, left, tries = p.work-used, left-used, tries+1
 			p.report()
-			return used > 0 && left > used/3 && p.ctx.Err() == nil
+			return closed != [2]proof.Interval{p.Ledger.Known(goal.Sides[0]), p.Ledger.Known(goal.Sides[1])} && left > used/3 && p.ctx.Err() == nil
 		})
 		if below, above := sides[outward.Lower], sides[outward.Upper]; below.root > 0 && above.root > below.root && above.root < 1.5*below.root {
 			spread := min(3, math.Log(above.root/below.root)/2/gap)

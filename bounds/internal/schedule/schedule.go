@@ -46,6 +46,7 @@ type Schedule struct {
 	leader   int     // the method behind the mean's upper end
 	passed   float64 // Used at the last pass
 	finished bool    // the last pass had a whole budget, and no step followed
+	figured  float64 // the work of all passes
 	probes   []probe
 }
 
@@ -80,7 +81,7 @@ func (s *Schedule) Narrow(ctx context.Context) {
 			return
 		}
 		if s.Used > passGrowth*s.passed && s.Used < s.share()/passGrowth && s.gap() < 0.3 && s.gap() > aim {
-			s.pass(ctx, min(max(3*s.Used, 10*quickWork), s.share()/3))
+			s.pass(ctx, min(max(s.Used, 10*quickWork), s.share()/passGrowth))
 		}
 	}
 }
@@ -91,7 +92,9 @@ func (s *Schedule) deeper(ctx context.Context) float64 {
 		return 0
 	}
 	s.Finish(ctx)
-	if behind := s.widest() / (lag * s.Tolerance); behind > 1 {
+	// A figure that is hardly bounded at all needs more than the mean can give it.
+	widest := s.widest()
+	if behind := widest / (lag * s.Tolerance); behind > 1 && s.figured < s.share()/3 && (widest < 1 || s.Used < s.share()/50) {
 		return s.gap() / min(max(behind, 2), 10)
 	}
 	return 0
