@@ -2,6 +2,7 @@ package boundscmd
 
 import (
 	"encoding/csv"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -27,7 +28,11 @@ func TestServersReachTheEngine(t *testing.T) {
 		"-N 1 --service erlang:2 --rho 0.5":         20 * 1.75,
 		"-N 2 --speeds 100%x2 --rho 0.5":            20,
 	} {
-		checkNarrow(t, line, solveJSON(t, line+" -d 1 --service-time 20ms").Delay.Interval, delay)
+		r := solveJSON(t, line+" -d 1 --service-time 20ms")
+		checkNarrow(t, line, r.Delay.Interval, delay)
+		if !(math.Abs(float64(r.Asymptotic)/delay-1) < 1e-6) {
+			t.Errorf("%s: the asymptotic delay is %v, want %v", line, r.Asymptotic, delay)
+		}
 	}
 }
 
