@@ -1,7 +1,7 @@
 // Command mutate checks that the tests notice a broken proof. It makes one small
 // change at a time to the trusted code, and runs that package's tests on it
 // through an overlay, so the files stay as they are. It fails if a change that
-// survivors.txt does not explain passes the tests.
+// survivors.txt does not explain passes the tests. It needs a Unix shell.
 //
 //	go -C .ci run ./mutate [-file REGEXP] [-sample N] [PACKAGE…]
 //
@@ -23,7 +23,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"golang.org/x/tools/go/packages"
 )
@@ -36,6 +35,7 @@ var (
 	sample    = flag.Int("sample", 0, "run this `number` of mutants, drawn at random (default: all)")
 	seed      = flag.Uint64("seed", 1, "seed of the sample")
 	also      = flag.String("also", "", "also run the tests of these `packages`, with commas between them, on a survivor")
+	skip      = flag.String("skip", "RealPools|Garbage|ErlangServiceAtOneServer", "leave out the slow tests that match this `regexp`")
 	list      = flag.Bool("list", false, "list the mutants, and run nothing")
 )
 
@@ -67,27 +67,49 @@ func run(patterns []string) error {
 	if err != nil {
 		return err
 	}
-	if *sample > 0 {
-		rand.New(rand.NewPCG(*seed, 0)).Shuffle(len(trials), func(i, j int) { trials[i], trials[j] = trials[j], trials[i] })
+	trials = slices.DeleteFunc(trials, func(t trial) bool { return !t.compiles() })
+	for rng := rand.New(rand.NewPCG(*seed, 0)); *sample > 0 && len(trials) > *sample; {
+		i := rng.IntN(len(trials))
+		trials = slices.Delete(trials, i, i+1)
 	}
 	scratch, err := os.MkdirTemp("", "mutate")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(scratch)
-	tests, count, ran := tester{scratch, map[string]time.Duration{}}, map[outcome]int{}, 0
-	for _, t := range trials {
-		if *sample > 0 && ran == *sample {
-			break
+	count, ran := map[outcome]int{}, len(trials)
+	for len(trials) > 0 {
+		n := 1
+		for n < len(trials) && trials[n].pkg == trials[0].pkg {
+			n++
 		}
-		if !t.compiles() {
-			continue
+		if err := runPackage(scratch, trials[:n], known, count); err != nil {
+			return err
 		}
-		if ran++; *list {
+		trials = trials[n:]
+	}
+	fmt.Printf("%d mutants: %v\n", ran, count)
+	switch {
+	case ran == 0:
+		return fmt.Errorf("no mutant in %s passes the filters", strings.Join(patterns, " "))
+	case count[survived] > 0:
+		return fmt.Errorf("add a test for each survivor, or explain it in %s", *explained)
+	}
+	return nil
+}
+
+// runPackage tries the mutants of one package, and counts the outcomes.
+func runPackage(scratch string, trials []trial, known []string, count map[outcome]int) error {
+	tests, err := newTester(scratch, trials[0].pkg, trials)
+	if err != nil {
+		return err
+	}
+	for i, t := range trials {
+		if *list {
 			fmt.Printf("%s\tline %d\n", t.name, t.line)
 			continue
 		}
-		result, err := tests.try(t)
+		result, err := tests.try(i + 1)
 		if err != nil {
 			return err
 		}
@@ -97,13 +119,6 @@ func run(patterns []string) error {
 		if count[result]++; result == survived || result == timedOut {
 			fmt.Printf("%s, line %d:\n\t%s\n", result, t.line, t.name)
 		}
-	}
-	fmt.Printf("%d mutants: %v\n", ran, count)
-	switch {
-	case ran == 0:
-		return fmt.Errorf("no mutant in %s passes the filters", strings.Join(patterns, " "))
-	case count[survived] > 0:
-		return fmt.Errorf("add a test for each survivor, or explain it in %s", *explained)
 	}
 	return nil
 }

@@ -17,6 +17,13 @@ type mutant struct {
 	line       int
 	start, end int
 	text       string
+	body       body
+}
+
+// body is the place of a function's braces, and the code of its results.
+type body struct {
+	start, end int
+	results    string
 }
 
 func (m mutant) apply(source []byte) []byte {
@@ -50,6 +57,7 @@ type mutator struct {
 	file   *token.File
 	source []byte
 	prefix string
+	body   body
 	seen   map[string]int
 	list   []mutant
 }
@@ -59,7 +67,10 @@ func mutants(fset *token.FileSet, file *ast.File, path string, source []byte) []
 	m := mutator{file: fset.File(file.Pos()), source: source, seen: map[string]int{}}
 	for _, decl := range file.Decls {
 		if f, ok := decl.(*ast.FuncDecl); ok && f.Body != nil {
-			m.prefix = path + " " + f.Name.Name
+			m.prefix, m.body = path+" "+f.Name.Name, body{m.file.Offset(f.Body.Pos()), m.file.Offset(f.Body.End()), ""}
+			if f.Type.Results != nil {
+				m.body.results = m.code(f.Type.Results)
+			}
 			ast.Inspect(f.Body, m.visit)
 		}
 	}
@@ -77,7 +88,7 @@ func (m *mutator) add(kind string, shown, n ast.Node, text string) {
 	if m.seen[name]++; m.seen[name] > 1 {
 		name += fmt.Sprintf(" (%d)", m.seen[name])
 	}
-	m.list = append(m.list, mutant{name, m.file.Line(n.Pos()), m.file.Offset(n.Pos()), m.file.Offset(n.End()), text})
+	m.list = append(m.list, mutant{name, m.file.Line(n.Pos()), m.file.Offset(n.Pos()), m.file.Offset(n.End()), text, m.body})
 }
 
 // visit leaves dropped code in place but without effect, so that its variables stay in use.
@@ -131,6 +142,10 @@ func (m *mutator) swap(n *ast.Ident) {
 		m.add("swap", n, n, other)
 	} else if other := flippedMethods[n.Name]; other != "" {
 		m.add("flip", n, n, other)
+	} else if n.Name == "side" {
+		m.add("swap", n, n, "side.Other()")
+	} else if n.Name == "Around" {
+		m.add("unround", n, n, "Exact")
 	}
 }
 
