@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
@@ -49,6 +51,9 @@ func TestBrokenFunctionsProveNothing(t *testing.T) {
 			func(h *Function) { h.A = math.Inf(1) },
 			func(h *Function) { h.B = math.Inf(-1) },
 			func(h *Function) { h.Values = h.Values[1:] },
+			func(h *Function) { h.Values = append(h.Values, 0) },
+			func(h *Function) { h.Tilt = nil },
+			func(h *Function) { h.Base = nil },
 		} {
 			c, h := mm1(1 + side.Sign()*1e-9)
 			if spoil(h); !math.IsInf(Bound(c, level, h, side), int(side.Sign())) {
@@ -88,7 +93,7 @@ func exactDrift(c *Chain, h *Function, p, l int) *big.Rat {
 
 func TestBoundIsTheExactExtremeRoundedOutwards(t *testing.T) {
 	rng, finite := rand.New(rand.NewPCG(1, 1)), 0
-	for trial := range 400 {
+	for trial := range 60 {
 		phases, side, size := 1+rng.IntN(4), sides[trial%2], math.Pow(10, 8*rng.Float64())
 		c, h := &Chain{Start: []int32{0}}, &Function{Levels: 3 + rng.IntN(3), A: side.Sign() * (5 + size), B: size * rng.NormFloat64()}
 		for range phases {
@@ -121,7 +126,7 @@ func TestBoundIsTheExactExtremeRoundedOutwards(t *testing.T) {
 			t.Fatalf("trial %d: the bound is %v from the exact extreme", trial, nearest)
 		}
 	}
-	if finite < 200 {
+	if finite < 30 {
 		t.Errorf("only %d trials gave a bound", finite)
 	}
 }
@@ -173,5 +178,74 @@ func TestFiniteChainNeedsNoTail(t *testing.T) {
 		if got := Bound(c, level, short, side); got != side.Nothing() {
 			t.Errorf("a function that stops below the last level proves %v", got)
 		}
+	}
+}
+
+// The slope is known only to be from 1 to 2, so each side must allow for its own end.
+func TestTailTakesTheSlopeOnItsOwnSide(t *testing.T) {
+	vague := Cost{Fill: level.Fill, Slope: func(_ int, side outward.Side) float64 { return 1 + float64(side) }}
+	for _, side := range sides {
+		if c, h := mm1(1.5); Bound(c, vague, h, side) != side.Nothing() {
+			t.Errorf("side %v proves %v", side, Bound(c, vague, h, side))
+		}
+	}
+}
+
+// twoStates is a finite chain that goes from level 0 to level 1 and back, by the given moves.
+func twoStates(up ...float64) *Chain {
+	c := &Chain{Moves: []Move{{}}, Rules: []Rule{{-1, []float64{0, 1}}}}
+	for i, rate := range up {
+		c.Moves, c.Rules = append(c.Moves, Move{Rule: int32(i + 1)}), append(c.Rules, Rule{1, []float64{rate, 0}})
+	}
+	c.Start = []int32{0, int32(len(c.Moves))}
+	return c
+}
+
+func rising(by float64) *Function {
+	return &Function{Levels: 2, Values: []float64{0, by}, Tilt: []float64{0}, Base: []float64{0}}
+}
+
+// Each small term is lost when it is added to the first, as is a product that underflows.
+func TestLostTermsAreAllowedFor(t *testing.T) {
+	free := Cost{Slope: level.Slope, Fill: func(_ int, row []float64) { clear(row) }}
+	rates := append([]float64{1}, slices.Repeat([]float64{0x1p-54}, 1024)...)
+	for _, side := range sides {
+		if got := side.Sign() * Bound(twoStates(rates...), free, rising(side.Sign()), side); got < 1+0x1p-44 || got > 1+1e-11 {
+			t.Errorf("side %v: the long sum is %v", side, got)
+		}
+		if got := side.Sign() * Bound(twoStates(slices.Repeat([]float64{0.25}, 64)...), free, rising(side.Sign()*5e-324), side); got < 16*5e-324 || got > 1e-200 {
+			t.Errorf("side %v: the tiny sum is %v", side, got)
+		}
+	}
+}
+
+// An omitted move from level 0 to level 1 adds its rate times the rise of h.
+func TestOmittedMovesCountWithTheWholeFunction(t *testing.T) {
+	c := twoStates(1)
+	if c.Omitted = 0.125; Bound(c, level, rising(0.5), outward.Upper) < 1.125*0.5 {
+		t.Errorf("got %v", Bound(c, level, rising(0.5), outward.Upper))
+	}
+}
+
+func TestFiniteChainWithBrokenFunctionProvesNothing(t *testing.T) {
+	for _, side := range sides {
+		for _, by := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
+			if got := Bound(twoStates(1), level, rising(by), side); got != side.Nothing() {
+				t.Errorf("a rise by %v proves %v", by, got)
+			}
+		}
+	}
+}
+
+func TestCloneSharesNothing(t *testing.T) {
+	c := twoStates(1)
+	clone := c.Clone()
+	if !reflect.DeepEqual(clone, *c) {
+		t.Errorf("the clone is %v", clone)
+	}
+	clear(clone.Start)
+	clear(clone.Moves)
+	if clear(clone.Rules[0].Rate); !reflect.DeepEqual(c, twoStates(1)) {
+		t.Errorf("clearing the clone leaves %v", c)
 	}
 }

@@ -258,3 +258,11 @@ func TestBoundNeedsAccurateRatesAndAWayUp(t *testing.T) {
 		}
 	}
 }
+
+func TestErlangServiceTakesNoExtraSteps(t *testing.T) {
+	p := newPool(1, 0, 1, 1)
+	p.Server, _ = model.NewServer(1, 9, model.Erlang(2))
+	if c := build(t, p, setOf(p), Drop, 2); c.horizon != 9 {
+		t.Errorf("the horizon is %d", c.horizon)
+	}
+}

@@ -173,3 +173,11 @@ func TestLateRefusesLongTimes(t *testing.T) {
 		}
 	}
 }
+
+func TestLateRefusesVagueRates(t *testing.T) {
+	law, _ := Hyperexponential([]Interval{outward.Exact(1), outward.Exact(1)}, []Interval{outward.Around(1 + 2e-15), outward.Around(1)})
+	p := Pool{Server: server(1, 0, law), Classes: []Class{{1, outward.Exact(1)}}}
+	if _, _, ok := p.Late(outward.Exact(1), false, outward.Upper); ok {
+		t.Errorf("the rates %v are accepted", law)
+	}
+}

@@ -73,7 +73,7 @@ func TestCoxianFormsHaveTheMomentsOfTheirLaws(t *testing.T) {
 			}
 		}
 		for phase := 1; phase < c.law.Phases(); phase++ {
-			if c.law.slows != (c.law.finish[phase].Upper < c.law.finish[phase-1].Lower) {
+			if c.law.Slows() != (c.law.finish[phase].Upper < c.law.finish[phase-1].Lower) {
 				t.Errorf("%s finishes at the rates %v", name, c.law.finish)
 			}
 		}

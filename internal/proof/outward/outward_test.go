@@ -35,7 +35,7 @@ func nearest(side Side, x float64, want exact.Number, steps int) bool {
 }
 
 func TestOperationsRoundToTheNearestNumberOnTheirSide(t *testing.T) {
-	numbers := []float64{0, 5e-324, 3e-310, 1.1e-160, 1e-20, 0.1, 1, 3, 1e160, math.MaxFloat64}
+	numbers := []float64{0, 5e-324, 3e-310, 1.1e-160, 1e-150, 0.1, 1, 3, 1e160, math.MaxFloat64}
 	for _, op := range operations {
 		for i := range 2 * len(numbers) * len(numbers) {
 			a, b := numbers[i/2%len(numbers)]*float64(1-i%2*2), numbers[i/2/len(numbers)]
@@ -92,7 +92,8 @@ func TestEdgesOfIntervals(t *testing.T) {
 		{OneSided(Lower, 1), {1, inf}},
 		{OneSided(Upper, 1), {-inf, 1}},
 		{{Lower.Nothing(), Lower.Other().Nothing()}, all},
-		{{Lower.Sign(), Upper.Other().Other().Sign()}, {-1, 1}},
+		{{Lower.Sign(), Upper.Other().Sign()}, {-1, -1}},
+		{{Interval{1, 2}.End(Lower), Interval{1, 2}.End(Upper)}, {1, 2}},
 		{Positive(), {0, inf}},
 		{Around(1), {1 - 0x1p-53, 1 + 0x1p-52}},
 		{Around(0), {0, 5e-324}},
@@ -142,6 +143,9 @@ func TestSqrtAndLog(t *testing.T) {
 }
 
 func TestPowEnclosesTheExactPower(t *testing.T) {
+	if below, above := Pow(2, 3, 2); below != 4 || above != 9 {
+		t.Fatalf("the squares are from %v to %v", below, above)
+	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 30 {
 		x, n := rng.Float64(), rng.IntN(400)
@@ -149,7 +153,7 @@ func TestPowEnclosesTheExactPower(t *testing.T) {
 		for range n {
 			power.Mul(power, big.NewFloat(x))
 		}
-		if below, above := Pow(Down(x), x, n); big.NewFloat(below).Cmp(power) > 0 || big.NewFloat(above).Cmp(power) < 0 || above > below*(1+1e-11)+1e-300 {
+		if below, above := Pow(x, x, n); big.NewFloat(below).Cmp(power) > 0 || big.NewFloat(above).Cmp(power) < 0 || above > below*(1+1e-11)+1e-300 {
 			t.Fatalf("%v^%d is not from %v to %v", x, n, below, above)
 		}
 	}
