@@ -2,6 +2,7 @@ package proof
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -62,20 +63,14 @@ func ledgerOf(t *testing.T, p model.Pool, lead ...float64) *Ledger {
 // its speeds at either end. The brackets must hold each time.
 func blurred(t *testing.T, p model.Pool, lead []float64, visit func(l *Ledger, room float64)) {
 	t.Helper()
-	visit(ledgerOf(t, p, lead...), 1e-12)
-	widen := func(i Interval, up bool) Interval {
-		if up {
-			return Interval{Lower: i.Lower, Upper: i.Upper * (1 + 1e-9)}
-		}
-		return Interval{Lower: i.Lower * (1 - 1e-9), Upper: i.Upper}
-	}
-	for corner := range 2 {
+	widths := []Interval{one, {Lower: 1, Upper: 1 + 1e-9}, {Lower: 1 - 1e-9, Upper: 1}}
+	for corner, room := range append([]float64{1e-12}, slices.Repeat([]float64{1e-6}, 8)...) {
 		wide := p.Clone()
-		wide.Load = widen(p.Load, corner == 0)
-		for i := range wide.Classes {
-			wide.Classes[i].Speed = widen(p.Classes[i].Speed, corner == 0)
+		wide.Load = p.Load.Mul(widths[corner%3])
+		for i, class := range p.Classes {
+			wide.Classes[i].Speed = class.Speed.Mul(widths[corner/3])
 		}
-		visit(ledgerOf(t, wide, lead...), 1e-6)
+		visit(ledgerOf(t, wide, lead...), room)
 	}
 }
 
@@ -93,7 +88,7 @@ func TestErlangsDelayFormula(t *testing.T) {
 	for n, load := range map[int]float64{1: 0.3, 5: 0.7, 60: 0.875} {
 		expectAround(t, erlangC(n, load), waiting(n, bin(load)), 1e-13, n)
 	}
-	expectAround(t, erlangC(25, 0x1p-50), waiting(25, bin(0x1p-50)), 1e-280, "an overflowing sum")
+	expectAround(t, erlangC(40, 0x1p-28), waiting(40, bin(0x1p-28)), 1e-280, "an overflowing sum")
 }
 
 // One server is the M/M/C queue of both bounds.
@@ -171,10 +166,13 @@ func TestFlowBalance(t *testing.T) {
 			}
 			expect(t, outward.Lower, l.closed.atLeast(c.workers+1).Lower, terms[1].Quo(exact.Int(2*c.workers)), room, i)
 			expect(t, outward.Lower, l.Wait().Lower, sums[1].Quo(exact.Int(2*c.workers)), room, i)
-			for k, sum := range l.closed.excess[1:] {
-				expect(t, outward.Lower, l.closed.excess[k], bin(sum).Add(bin(l.closed.found[k])), room, i, k)
-			}
 		})
+		forms := ledgerOf(t, p, c.lead...).closed
+		end := len(forms.found) - 1
+		for k, sum := range forms.excess[1:] {
+			expect(t, outward.Lower, forms.excess[k], bin(sum).Add(bin(forms.found[k])), 1e-15, i, k)
+		}
+		expect(t, outward.Lower, forms.excess[end], bin(forms.found[end]).Quo(unit.Sub(bin(forms.ratio))), 1e-15, i)
 	}
 }
 
@@ -183,6 +181,22 @@ func TestAllowanceRoundsSafely(t *testing.T) {
 		a, spread := allowanceFor(bursts, beta), bin(beta[0]).Sub(bin(beta[1]))
 		expect(t, outward.Lower, a.rate, slices.MinFunc([]number{ratio(3, 2).Sub(spread), ratio(1, 2).Add(spread)}, number.Cmp), 1e-15, beta)
 		expect(t, outward.Upper, a.spread, spread, 1e-15, beta)
+	}
+}
+
+// Here the allowance nearly cancels the flow, which magnifies its rounding.
+func TestFlowBalanceRoundsItsAllowanceUp(t *testing.T) {
+	rng, p := rand.New(rand.NewPCG(1, 1)), poolOf(2, 2, 1, 0, 31.0/32)
+	p.Arrivals = model.ScaledArrivals([][]float64{{0, 1}, {1, 0}}, [][]float64{{2, 0}, {0, 0}}, 0)
+	for trial := range 60 {
+		beta, longer := rng.Float64(), 0.25
+		if trial >= 10 {
+			beta, longer = 1, 0.1+rng.Float64()/4
+		}
+		p.Routing = model.ByRank([]float64{0, longer, 1})
+		loss := unit.Sub(bin(longer)).Mul(bin(beta))
+		flow := bin(beta).Sub(loss.Quo(exact.Int(16)))
+		expect(t, outward.Lower, ledgerOf(t, p, beta, 0).closed.found[1], flow.Sub(loss).Quo(unit.Sub(loss)), 1e-14, trial)
 	}
 }
 
@@ -207,6 +221,10 @@ func TestDecay(t *testing.T) {
 			expect(t, outward.Upper, l.closed.beyond(2).Upper, theta.Mul(terms).Quo(exact.Int(2)), room, buffer)
 			expect(t, outward.Lower, l.Wait().Lower, number{}, 0, buffer)
 		})
+	}
+	for _, load := range []float64{0.01, 0.07, 0.11, 0.13} {
+		c := ledgerOf(t, twoSpeeds(1, 0, load)).closed
+		expect(t, outward.Upper, c.beyond(2).Upper, bin(c.atLeast(3).Upper).Quo(unit.Sub(bin(c.theta))), 1e-15, load)
 	}
 	blurred(t, twoSpeeds(1, 5, 0.1), nil, func(l *Ledger, room float64) {
 		expect(t, outward.Upper, l.Loss().Upper, power(bin(0.1).Mul(exact.Int(3)), 4).Mul(exact.Int(4)), room, "loss")

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
+	"github.com/sqdbounds/sqdbounds/internal/proof/model"
 	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 )
 
@@ -113,8 +114,9 @@ func TestBeyondFallsWithTime(t *testing.T) {
 	expect(t, outward.Upper, l.Beyond(WaitLate, 8).Upper, ratio(1, 16), 1e-15)
 }
 
+func ln(x float64) number { return bin(math.Log(x)) }
+
 func TestPercentiles(t *testing.T) {
-	ln := func(x float64) number { return bin(math.Log(x)) }
 	blurred(t, poolOf(1, 1, 1, 0, 0.75), nil, func(l *Ledger, room float64) { // exponential, of rate 1/2
 		expectAround(t, l.Percentile(99), ln(1e4), room, "M/M/1")
 		expectAround(t, l.Percentile(99.9999999), ln(1e18), 1e-6, "M/M/1")
@@ -122,6 +124,12 @@ func TestPercentiles(t *testing.T) {
 	blurred(t, poolOf(2, 2, 1, 0, 0.875), nil, func(l *Ledger, room float64) { // from below by one shared queue
 		expect(t, outward.Lower, l.Percentile(99.9).Lower, ln(500*waiting(2, ratio(7, 8)).Float()).Quo(ratio(15, 32)), room, "two servers")
 	})
+	vague := poolOf(2, 2, 1, 0, 0.875)
+	vague.Load.Upper = 0.9375 // which halves what is proven of the jobs that wait
+	expect(t, outward.Lower, ledgerOf(t, vague).Percentile(99.9).Lower, ln(250*waiting(2, ratio(7, 8)).Float()).Quo(ratio(15, 32)), 1e-12, "a vague load")
+	phased := poolOf(1, 1, 1, 0, 0.5)
+	phased.Server, _ = model.NewServer(1, 0, model.Erlang(2))
+	expect(t, outward.Lower, ledgerOf(t, phased).Percentile(50).Lower, ln(2).Quo(exact.Int(4)), 1e-13, "only the hazard")
 	bursty := poolOf(1, 1, 1, 0, 0.75)
 	bursty.Arrivals = bursts
 	if got := ledgerOf(t, bursty).Percentile(50); !math.IsInf(got.Upper, 1) {
@@ -136,7 +144,7 @@ func TestPercentiles(t *testing.T) {
 		known        Interval
 		lower, upper number
 	}{
-		{1, Interval{Lower: 0.05, Upper: 0.3}, ln(10).Quo(exact.Int(2)), ratio(15, 2)},
+		{1.2, Interval{Lower: 0.05, Upper: 0.3}, ln(10).Quo(exact.Int(2)), ratio(15, 2)},
 		{1.1, Interval{Lower: 0.2, Upper: 0.3}, ln(2).Quo(exact.Int(2)).Add(bin(1.1)), ratio(15, 2)},
 		{3, Interval{Lower: 0.01, Upper: 0.025}, ln(2).Quo(exact.Int(2)).Add(bin(1.1)), exact.Int(3).Sub(ln(2))},
 	} {
@@ -144,4 +152,16 @@ func TestPercentiles(t *testing.T) {
 		expect(t, outward.Lower, l.Percentile(90).Lower, c.lower, 1e-13, c.time)
 		expect(t, outward.Upper, l.Percentile(90).Upper, c.upper, 1e-13, c.time)
 	}
+}
+
+func TestPercentilesRoundOutwards(t *testing.T) {
+	l := ledgerOf(t, poolOf(1, 1, 2, 0, 0.9999))
+	before := l.Percentile(50)
+	if l.known[Quantity{Kind: Late, Time: 1000}] = outward.Exact(0.5); l.Percentile(50) != before { // 50 stands for numbers on both sides
+		t.Errorf("a share of one half proves %v", l.Percentile(50))
+	}
+	l.known[Quantity{Kind: Late, Time: 1000}] = outward.Exact(1)
+	expect(t, outward.Lower, l.Percentile(50).Lower, exact.Int(1000).Add(ln(2).Quo(exact.Int(2))), 1e-15)
+	l.known[Quantity{Kind: Late, Time: 1000}] = outward.Exact(0.25)
+	expect(t, outward.Upper, l.Percentile(50).Upper, exact.Int(1000).Sub(ln(2).Quo(exact.Int(2))), 1e-15)
 }

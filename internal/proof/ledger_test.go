@@ -219,7 +219,7 @@ func TestCombine(t *testing.T) {
 	queued, step := Quantity{Kind: Queued}, Quantity{Kind: AtLeast, Count: 2}
 	group := func(l *Ledger, n int, q Quantity, known Interval) *Ledger {
 		g := l.Group(n)
-		g.known[l.ForGroups(q)] = known
+		g.known[q] = known
 		return g
 	}
 	l := ledgerOf(t, poolOf(7, 2, 1, 0, 0.5))
@@ -237,8 +237,17 @@ func TestCombine(t *testing.T) {
 	expect(t, outward.Lower, l.Known(queued).Lower, number{}, 0)
 
 	// A step is one hinge from the groups, less another from below.
-	l.Combine(step, []Part{{group(l, 7, step, Interval{Lower: 0.1, Upper: 0.3}), 1}}, "")
+	l.Combine(step, []Part{{group(l, 7, Quantity{Kind: AtLeast, Count: 2, Convex: true}, Interval{Lower: 0.1, Upper: 0.3}), 1}}, "")
 	expect(t, outward.Upper, l.Known(step).Upper, bin(0.3).Sub(bin(l.closed.beyond(2).Lower)), 1e-14)
+
+	// The throughput is at most 3·jobs − 3·(jobs − 1)⁺, for any speed up to 3.
+	p := poolOf(7, 2, 1, 0, 0.5)
+	p.Classes[0].Speed.Upper = 3
+	for _, gain := range []float64{0.33, 1000.1} {
+		l = ledgerOf(t, p)
+		l.Combine(Quantity{Kind: Served}, []Part{{group(l, 7, Quantity{Kind: Served, Convex: true}, outward.Exact(gain)), 1}}, "")
+		expect(t, outward.Upper, l.Known(Quantity{Kind: Served}).Upper, bin(gain).Sub(bin(l.closed.beyond(1).Lower).Mul(exact.Int(3))), 1e-14)
+	}
 
 	l = ledgerOf(t, poolOf(7, 1, 1, 0, 0.5))
 	l.Combine(step, []Part{{group(l, 1, step, outward.Exact(0.25)), 7}}, "")

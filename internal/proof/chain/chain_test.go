@@ -81,7 +81,7 @@ func TestRatesAreThePoolsWithinTheStatedError(t *testing.T) {
 		build(t, plain, setOf(plain, []int32{2, 1}), Add, 0),
 		build(t, bursts, setOf(bursts, []int32{2, 0, 2}), Add, 9),
 		build(t, bursts, setOf(bursts, []int32{1, 2}), Add, 2),
-		build(t, bursts, setOf(bursts, []int32{4, 1}), Drop, -1),
+		build(t, bursts, setOf(bursts, []int32{4, 1}, []int32{1}), Drop, -1),
 		build(t, bursts, setOf(bursts, []int32{0, 0, 1}), Drop, 3),
 	} {
 		g := c.Generator()
@@ -111,6 +111,11 @@ func TestRareArrivalsAreCounted(t *testing.T) {
 	g := build(t, p, setOf(p, []int32{2, 1}, []int32{1}), Drop, 0).Generator()
 	if want := bin(3e-80).Mul(bin(4 * 0.7)).Mul(bin(p.Arrivals.Peak())); want.CmpFloat(g.Omitted) > 0 || g.Omitted > 1.001*want.Float() {
 		t.Errorf("the omitted rate is %v, want %v", g.Omitted, want)
+	}
+	// The table knows these shares only to be from 0 to 10⁻¹⁰⁰. The two longest queues get 2⁻⁹⁰⁰.
+	p.Routing = model.PowerOfD(4, 900, true, 0)
+	if g = build(t, p, setOf(p, []int32{2, 1}), Drop, 0).Generator(); g.Omitted < 0x1p-900 {
+		t.Errorf("the omitted rate is %v", g.Omitted)
 	}
 }
 
@@ -200,7 +205,7 @@ func TestCostAndItsSlopes(t *testing.T) {
 			for _, r := range servers(c.shapes.At(phase/2), level) {
 				want = want.Add(meant(int(r.Kind), int(r.Length), 1))
 			}
-			if !within(bin(got), want, cost.Error) || cost.Error > f.Error+1e-14 {
+			if !within(bin(got), want, cost.Error) || cost.Error > f.Error+1e-14 || cost.Error < f.Error+7*outward.Unit { // four runs, and three roundings in each
 				t.Fatalf("trial %d: level %d costs %v, want %v", trial, level, got, want)
 			}
 		}

@@ -199,6 +199,7 @@ func TestRedirectsTakeFewSteps(t *testing.T) {
 		{three, Add, []lengths{{2, 2}, {2, 1}, {1}}, 0, +1, lengths{4, 3, 2}},
 		{three, Add, []lengths{{3, 1}, {1}}, 0, -1, lengths{3, 2, 2}},
 		{three, Add, []lengths{{1}}, 1, -1, lengths{2, 1, 1}},
+		{three, Add, []lengths{{2}}, 0, -1, lengths{3, 1, 1}},
 		{newPool(1, 0, 1, 1, 1, 1), Add, []lengths{{1}, {2, 0, 1}}, 0, +1, lengths{3, 2, 1}},
 		{many, Add, []lengths{{1}, nearlyFull}, 0, +1, append(lengths{3}, slices.Repeat(lengths{2}, 2*singleAdditions-1)...)},
 	} {
@@ -207,5 +208,14 @@ func TestRedirectsTakeFewSteps(t *testing.T) {
 		if got := servers(w.shapes.At(int(to.shape)), 1+to.shift); !slices.EqualFunc(got, c.want, func(r Run, want int32) bool { return r.Length == want }) {
 			t.Errorf("case %d leads to %v, want %v", i, got, c.want)
 		}
+	}
+}
+
+func TestAddingManyJobsKeepsThePhases(t *testing.T) {
+	const n = singleAdditions + 4
+	p := newPool(1, 0, 2, n)
+	w, late := walker{Chain: build(t, p, setOf(p, []int32{1}), Add, 0)}, Shape{{1, 1, 1}, {0, 1, n - 1}}
+	if to := w.outcome(w.Find(late), 0, +1, 1); to != (target{int32(w.Find(late)), 1}) {
+		t.Errorf("%v leads to %v", late, w.shapes.At(int(to.shape)))
 	}
 }

@@ -133,3 +133,17 @@ func TestCloneAndIsZero(t *testing.T) {
 		t.Error("a slope counts as zero")
 	}
 }
+
+// Each step here is 1 + 2⁻⁶⁰, or a sum like it.
+func TestSplitRoundsEveryStepOutwards(t *testing.T) {
+	s, up := Textbook(), outward.Up
+	for want, row := range map[float64][]float64{up(1): {0, 1, -0x1p-60}, up(2): {0, 0x1p-60, 0, 2, 0}} {
+		if _, loss := s.Split(Cost{Values: [][]float64{row}, Slope: []float64{0}}, ByServer, outward.Lower); loss.Values[0][len(row)-1] != want {
+			t.Errorf("%v has the loss %v", row, loss)
+		}
+	}
+	gain, _ := s.Split(Cost{Values: [][]float64{{0, -0x1p-60, 1}}, Slope: []float64{0}}, Majorization, outward.Upper)
+	if gain.Values[0][2] != up(up(1)) || gain.Error < 12*outward.Unit {
+		t.Errorf("the gain is %v", gain)
+	}
+}

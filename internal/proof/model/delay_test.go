@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/sqdbounds/sqdbounds/internal/proof/exact"
@@ -147,14 +148,17 @@ func TestLateIsOnItsSideOfTheLaw(t *testing.T) {
 func TestLateWithPhases(t *testing.T) {
 	p := Pool{Server: server(1, 0, twoBranches), Classes: []Class{{1, outward.Exact(1)}}}
 	for _, side := range sides {
-		constant, cost, _ := p.Late(outward.Exact(0.25), false, side)
+		constant, cost, _ := p.Late(outward.Exact(0.01), false, side)
 		var law [][]float64
-		for _, row := range trueLaw(&p.Server, side, 0.25, cost.Last(), false) {
+		last := cost.Last() - 1
+		for _, row := range trueLaw(&p.Server, side, 0.01, last+1, false) {
 			law = append(law, make([]float64, len(row)))
 			for jobs, g := range row {
 				law[len(law)-1][jobs], _ = g.Float64()
 			}
 		}
+		beyond := max(min(law[0][last], law[1][last]), side.Sign())
+		law[0], law[1] = append(law[0][:last], beyond, beyond), append(law[1][:last], beyond, beyond)
 		for state, row := range cost.Values {
 			for jobs, want := range p.outflow(law, state, constant, outward.Exact(1), side) {
 				if got := row[min(jobs, cost.Last())]; !(math.Abs(got-want) < 1e-9) {
@@ -179,5 +183,39 @@ func TestLateRefusesVagueRates(t *testing.T) {
 	p := Pool{Server: server(1, 0, law), Classes: []Class{{1, outward.Exact(1)}}}
 	if _, _, ok := p.Late(outward.Exact(1), false, outward.Upper); ok {
 		t.Errorf("the rates %v are accepted", law)
+	}
+}
+
+func TestLateRoundsOutwards(t *testing.T) {
+	p := Pool{Server: Textbook(), Classes: []Class{{1, Interval{Lower: 1, Upper: 2}}}}
+	// A job that finds one other waits beyond 150 with a probability that no listed term holds.
+	if _, cost, _ := p.Late(outward.Exact(150), true, outward.Upper); cost.Values[0][2] < 2*math.Exp(-150) || cost.Values[0][cost.Last()] != 2 {
+		t.Errorf("the cost is %v", cost)
+	}
+	// The two terms of this sum are exact.
+	s := server(1, 0, Service{[]Interval{outward.Exact(1), outward.Exact(1)}, []Interval{outward.Exact(0x1p-60), {}}, true})
+	if got := s.outflow([][]float64{{1}, {0}}, 0, 0, outward.Exact(1), outward.Upper)[1]; got <= 1 {
+		t.Errorf("1 + 2⁻⁶⁰ is at most %v", got)
+	}
+}
+
+// The bound on the rounding needs ticks that do nothing.
+func TestClockOutrunsEveryPhase(t *testing.T) {
+	if s := server(2, 0, Service{[]Interval{{Lower: 1, Upper: 2}, {}}, []Interval{{Lower: 1, Upper: 2}, {}}, true}); s.eventRate() != 10 {
+		t.Errorf("the clock has the rate %v", s.eventRate())
+	}
+}
+
+// Worst cases are never met, so the stated errors are compared with a count of the roundings.
+func TestStatedErrorsCoverEveryRounding(t *testing.T) {
+	terms, termError := poisson(150)
+	listed := len(terms) - slices.IndexFunc(terms, func(v float64) bool { return v > 0 })
+	if termError < float64(4*listed)*outward.Unit {
+		t.Errorf("%d terms have the error %v", listed, termError)
+	}
+	for roundings, s := range map[int]Server{4: Textbook(), 54: server(1, 0, Erlang(2))} { // for each tick
+		if _, err := s.survival(150, 2, false); err < 1.99*(termError+float64(roundings*len(terms))*outward.Unit) {
+			t.Errorf("%d phases have the error %v", s.Phases(), err)
+		}
 	}
 }

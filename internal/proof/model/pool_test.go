@@ -42,9 +42,9 @@ func TestStrainIsTheWorstSetOfServers(t *testing.T) {
 }
 
 func TestPoolsAddUpTheirClasses(t *testing.T) {
-	p := Pool{Server: server(2, 0, Service{}), Classes: []Class{{1, Interval{Lower: 3, Upper: 4}}, {2, Interval{Lower: 1, Upper: 2}}, {1, Interval{Lower: 5, Upper: 6}}}, Load: outward.Exact(0.5)}
+	p := Pool{Server: server(2, 0, Service{}), Classes: []Class{{1, Interval{Lower: 3, Upper: 4}}, {2, Interval{Lower: 1, Upper: 2}}, {1, Interval{Lower: 5, Upper: 6}}, {1, outward.Exact(2)}}, Load: outward.Exact(0.5)}
 	clear(p.Clone().Classes)
-	if p.Rate() != (Interval{Lower: 10, Upper: 14}) || p.Speeds() != (Interval{Lower: 1, Upper: 6}) {
+	if p.Rate() != (Interval{Lower: 12, Upper: 16}) || p.Speeds() != (Interval{Lower: 1, Upper: 6}) {
 		t.Errorf("the rate is %v, and the speeds are %v", p.Rate(), p.Speeds())
 	}
 	if p.Server = server(2, 0, twoBranches); !beside(outward.Upper, p.Hazard(), ratio(15, 2), 1e-13) { // 6·(3/4·3/2 + 1/4·1/2)
@@ -110,8 +110,18 @@ func TestArrivalsAreScaledAndThinned(t *testing.T) {
 	mean := ratio(5*shares[0]+2*shares[1]+5*shares[2], shares[0]+shares[1]+shares[2])
 	a := typed.Scaled()
 	checkRates(t, a, [][]int{{0, 1, 2}, {3, 0, 0}, {0, 1, 0}}, [][]int{{4, 1, 0}, {0, 1, 1}, {0, 2, 3}}, unit.Quo(mean))
-	if d0, d1 := a.Matrices(); math.Abs(d0[0][0]+d0[0][1]+d0[0][2]+d1[0][0]+d1[0][1]) > 1e-14 {
-		t.Errorf("a row of %v and %v does not sum to 0", d0, d1)
+	for _, process := range []Arrivals{{}, a} {
+		d0, d1 := process.Matrices()
+		var sum float64
+		for j := range d0 {
+			sum, d0[0][j], d1[0][j] = sum+d0[0][j]+d1[0][j], 0, 0 // which must not change the process
+		}
+		if math.Abs(sum) > 1e-14 {
+			t.Errorf("a row sums to %v", sum)
+		}
+	}
+	if _, rate := ScaledArrivals([][]float64{{-1}}, [][]float64{{1}}, 0.125).thin(1, 2).Rates(0, 0); rate.Lower > 0.875 || rate.Upper < 1.125 {
+		t.Errorf("thinning forgets an error: %v", rate)
 	}
 
 	// Three of seven servers see 7·D0 + 4·D1 and 3·D1, over 3.
@@ -146,6 +156,15 @@ func TestVariability(t *testing.T) {
 	for want, p := range map[[2]float64]Process{{0.25, 0}: ErlangProcess(4), {5, 0}: BalancedProcess(5), {1.5, -1.0 / 6}: inTurn} {
 		if scv, correlation := p.Variability(); math.Abs(scv-want[0]) > 1e-14 || correlation != want[1] {
 			t.Errorf("got %v and %v, want %v", scv, correlation, want)
+		}
+	}
+}
+
+func TestScalingStatesItsRoundings(t *testing.T) {
+	three := [][]float64{{1, 1, 1}, {1, 1, 1}, {1, 1, 1}}
+	for roundings, p := range map[float64]Process{2: ErlangProcess(2), 8: TypedProcess(three, three), 18: BalancedProcess(1e6), 28: BalancedProcess(2.125)} {
+		if got := p.Scaled().err / outward.Unit; got < roundings || got > roundings+1 {
+			t.Errorf("the error is %v roundings, want %v", got, roundings)
 		}
 	}
 }

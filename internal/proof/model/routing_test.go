@@ -47,7 +47,7 @@ func sampled(k, n, d int, replace bool) number {
 func TestPowerOfDHoldsTheExactTable(t *testing.T) {
 	const n = 7
 	for i := range 24 {
-		d, replace, share := []int{1, 3, n}[i%3], i/3%2 == 1, []float64{0, 0.3, 1 - 1e-9, 1}[i/6]
+		d, replace, share := []int{1, 3, n}[i%3], i/3%2 == 1, []float64{0, 0.3, 1 - 0x1p-53, 1}[i/6]
 		r, meant := PowerOfD(n, d, replace, share), exact.Decimal(share)
 		for k := range n + 1 {
 			want := sampled(k, n, d, replace).Mul(unit.Sub(meant)).Add(ratio(k, n).Mul(meant))
@@ -62,6 +62,9 @@ func TestPowerOfDHoldsTheExactTable(t *testing.T) {
 }
 
 func TestRareRanksStayEnclosed(t *testing.T) {
+	if r := PowerOfD(2, 2, false, 5e-324); r.At(1).Upper == 0 {
+		t.Error("the least random share is lost")
+	}
 	r := PowerOfD(1200, 600, false, 0)
 	for _, k := range []int64{600, 900, 1100} {
 		want := new(big.Rat).SetFrac(new(big.Int).Binomial(k, 600), new(big.Int).Binomial(1200, 600))
@@ -149,6 +152,10 @@ func checkGroups(t *testing.T, r Routing, convex []number) {
 }
 
 func TestGroupsOfSamplingPolicies(t *testing.T) {
+	dipping := Routing{f: make([]Interval, 5), ceiling: []float64{0, 0.25, 0.125, 0.5, 1}}
+	if g := dipping.group(4); g.At(2).Upper < 0.25 {
+		t.Errorf("a group's table falls: %v", g.f)
+	}
 	for i := range 6 {
 		var f []number
 		for k := range 12 {
@@ -171,5 +178,18 @@ func TestBendsUpIsExactOnNearlyStraightLines(t *testing.T) {
 		if bendsUp(f, a, b, c) != want {
 			t.Fatalf("slope %v at %d, %d and %d: want %v", slope, a, b, c, want)
 		}
+	}
+}
+
+// The hull comes from the lower table, and only the lift from the upper one.
+func TestEnvelopeOfAnUncertainTable(t *testing.T) {
+	floor, ceiling := convexEnvelope([]float64{0, 0.125, 0.1875, 0.25, 1}, []float64{0, 0.125, 0.25, 0.5, 1})
+	for k, twelfths := range []int{0, 1, 2, 3, 12} { // ε is 1/2
+		if !beside(outward.Lower, floor[k], ratio(twelfths, 12), 1e-15) || !beside(outward.Upper, ceiling[k], ratio(twelfths+3*k, 24), 1e-15) {
+			t.Errorf("rank %d is from %v to %v", k, floor[k], ceiling[k])
+		}
+	}
+	if floor, _ = convexEnvelope([]float64{0, 0.125, 0.375, 0.625, 1}, []float64{0, 0.25, 0.5, 0.75, 1}); !slices.Equal(floor, []float64{0, 0.125, 0.375, 0.625, 1}) {
+		t.Errorf("a convex table has the hull %v", floor)
 	}
 }

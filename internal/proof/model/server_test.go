@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 	"testing"
 
@@ -72,11 +73,13 @@ func TestCoxianFormsHaveTheMomentsOfTheirLaws(t *testing.T) {
 				t.Errorf("%s: moment %d is %v, not in %v", name, k, c.moment(k), got)
 			}
 		}
-		for phase := 1; phase < c.law.Phases(); phase++ {
-			if c.law.Slows() != (c.law.finish[phase].Upper < c.law.finish[phase-1].Lower) {
-				t.Errorf("%s finishes at the rates %v", name, c.law.finish)
-			}
+		if c.law.Slows() != slices.IsSortedFunc(c.law.finish, func(a, b Interval) int { return cmp.Compare(b.Lower, a.Lower) }) {
+			t.Errorf("%s finishes at the rates %v", name, c.law.finish)
 		}
+	}
+	weights := []Interval{outward.Exact(1), outward.Exact(2)}
+	if Hyperexponential(weights, []Interval{outward.Exact(3), outward.Exact(1)}); weights[1] != outward.Exact(2) {
+		t.Errorf("the weights became %v", weights)
 	}
 	for _, second := range []Interval{{Lower: 1, Upper: 2.5}, outward.Exact(2), outward.Exact(3)} {
 		if _, ok := Hyperexponential([]Interval{second, second}, []Interval{{Lower: 2, Upper: 4}, second}); ok {
