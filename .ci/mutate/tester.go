@@ -43,7 +43,7 @@ type suite struct {
 	seconds          int // of CPU time for one run
 }
 
-// newTester numbers the trials from 1. Each function starts with a switch over its mutated bodies.
+// newTester numbers the trials from 1. Each function starts by choosing among its mutated bodies.
 func newTester(scratch string, pkg *packages.Package, trials []trial) (*tester, error) {
 	dir := filepath.Dir(trials[0].path)
 	sources := map[string][]byte{filepath.Join(dir, "mutant_number.go"): fmt.Appendf(nil, selector, pkg.Name)}
@@ -96,7 +96,7 @@ func (r *tester) try(number int) (outcome, error) {
 func (s *suite) build(overlay string) error {
 	for _, args := range [][]string{{"test", "-c", "-vet=off", "-overlay", overlay, "-o", s.binary}, {"list", "-f", "{{.Dir}}"}} {
 		cmd := exec.Command("go", append(args, s.pkg)...)
-		cmd.Dir = *root
+		cmd.Dir, cmd.Env = *root, append(os.Environ(), "CGO_ENABLED=0") // cgo would hide a deadlock
 		out, err := cmd.CombinedOutput()
 		if s.dir = strings.TrimSpace(string(out)); err != nil {
 			return fmt.Errorf("the tests of %s do not build: %w\n%s", s.pkg, err, out)
@@ -111,10 +111,11 @@ func (s *suite) build(overlay string) error {
 	return nil
 }
 
-// command limits time and memory, as a mutant may loop for ever.
+// command limits time and memory, as a mutant may loop for ever. With no timer
+// running, Go itself reports a deadlock.
 func (s *suite) command(number int) *exec.Cmd {
 	limited := fmt.Sprintf(`ulimit -t %d; ulimit -d 2000000; exec "$@"`, s.seconds)
-	cmd := exec.Command("sh", "-c", limited, "sh", s.binary, "-test.failfast", "-test.timeout=10m", "-test.skip", *skip)
+	cmd := exec.Command("sh", "-c", limited, "sh", s.binary, "-test.failfast", "-test.skip", *skip)
 	cmd.Dir = s.dir
 	// Property tests get a fixed seed, and neither shrink nor save a failure.
 	cmd.Env = append(os.Environ(), fmt.Sprint("MUTANT=", number), "RAPID_SEED=1", "RAPID_NOFAILFILE=true", "RAPID_SHRINKTIME=1ms")

@@ -20,6 +20,25 @@ var (
 	modulated = model.ScaledArrivals([][]float64{{0, 0.5}, {0.25, 0}}, [][]float64{{1.5, 0.5}, {0, 0.5}}, 1e-16)
 )
 
+func TestChangedShapesStaySortedAndCanBeFound(t *testing.T) {
+	s, set := Shape{{2, 0, 1}, {1, 0, 2}, {1, 1, 1}, {0, 1, 3}}, new(Set)
+	for i := range 24 {
+		run, jobs, kind, list := i/6, int32(i%3-1), int32(i/3%2), servers(s, 0)
+		first := []int{0, 1, 3, 4}[run]
+		list[first] = Run{list[first].Length + jobs, kind, 1}
+		got := s.Change(Shape{{}}, run, jobs, kind)
+		if want, level := shapeOf(list); got.Normalize() != level || !slices.Equal(got, want) {
+			t.Fatalf("change %d gives %v, want %v", i, got, want)
+		}
+		if set.Find(got) < 0 {
+			set.Add(got)
+		}
+		if !slices.Equal(set.At(int(set.Find(got))), got) {
+			t.Fatalf("%v is not found", got)
+		}
+	}
+}
+
 // within reports whether want is within the relative error err of got.
 func within(got, want number, err float64) bool {
 	return math.Abs(got.Sub(want).Float()) <= err*got.Float()

@@ -101,3 +101,9 @@ func TestDigits(t *testing.T) {
 		}
 	}
 }
+
+func TestShiftMovesBothEnds(t *testing.T) {
+	if below, above := Shift(1, 2, Int(3)); below != 4 || above != 5 {
+		t.Errorf("got %v and %v", below, above)
+	}
+}
