@@ -52,7 +52,7 @@ func (p *Pairs) Check(c *PairCertificate) float64 {
 	}
 	var sum Sum
 	for i, m := range c.Terms {
-		Algebra{p, c.Frames}.AddDrift(&sum, c.Coefs[i], c.Coefs[i], m)
+		Algebra{p, c.Frames}.AddDrift(&sum, c.Coefs[i], m)
 	}
 	c.Squares.addTo(&sum)
 

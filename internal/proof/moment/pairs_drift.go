@@ -48,8 +48,8 @@ type Algebra struct {
 	Frames []Frame
 }
 
-// Holding is Q_from − Q_to, the number of servers with from…to−1 jobs.
-func (a Algebra) Holding(from, to int) Polynomial {
+// holding is Q_from − Q_to, the number of servers with from…to−1 jobs.
+func (a Algebra) holding(from, to int) Polynomial {
 	count := func(k int, sign float64) Polynomial {
 		fr := a.Frames[k-1]
 		return Polynomial{{Coef: Exact(sign * fr.Centre)}, {Monomial{Z(k)}, Exact(sign * fr.Unit)}}
@@ -57,8 +57,8 @@ func (a Algebra) Holding(from, to int) Polynomial {
 	return append(count(from, 1), count(to, -1)...)
 }
 
-// Joining is F(Q_from) − F(Q_to), the probability of joining one of them.
-func (a Algebra) Joining(from, to int) Polynomial {
+// joining is F(Q_from) − F(Q_to), the probability of joining one of them.
+func (a Algebra) joining(from, to int) Polynomial {
 	routing := func(k int, sign float64) Polynomial {
 		if k == 0 {
 			return constant(Exact(sign))
@@ -70,9 +70,8 @@ func (a Algebra) Joining(from, to int) Polynomial {
 	return append(routing(from, 1), routing(to, -1)...)
 }
 
-// AddDrift adds Gm to s, where m is a product of z symbols of open levels and G is
-// the generator, with its arrivals multiplied by up and its departures by down.
-func (a Algebra) AddDrift(s *Sum, up, down float64, m Monomial) {
+// AddDrift adds c·Gm to s, where m is a product of z symbols and G is the generator.
+func (a Algebra) AddDrift(s *Sum, c float64, m Monomial) {
 	for _, z := range slices.Compact(m.Factors()) {
 		k := z.Level()
 		own, others := m.Split(z, z)
@@ -87,7 +86,7 @@ func (a Algebra) AddDrift(s *Sum, up, down float64, m Monomial) {
 			}
 			return terms
 		}
-		s.AddProduct(a.Arrivals.Scale(up), change(+1), a.Joining(k-1, k))
-		s.AddProduct(Exact(down).Scale(a.Service(k)), change(-1), a.Holding(k, k+1))
+		s.AddProduct(a.Arrivals.Scale(c), change(+1), a.joining(k-1, k))
+		s.AddProduct(Exact(c).Scale(a.Service(k)), change(-1), a.holding(k, k+1))
 	}
 }

@@ -182,21 +182,3 @@ func TestRoutingErrorIsCounted(t *testing.T) {
 }
 
 func (s *search) current() *moment.PairCertificate { return s.certificate(s.at) }
-
-// The search has the symbol total and the checker has not, so they agree only if its
-// drift and its writing out are right.
-func TestTotalTightensAndChecks(t *testing.T) {
-	for _, d := range []int{2, 3} {
-		sys := choices(4, d, true, 0, 0.6)
-		truth := jobs.of(bruteForce(sys, 20))
-		for _, side := range signs {
-			p := newProblem(sys.pairs(jobs, side))
-			plain := p.Check(searched(p, shape{levels: 7, nodes: 5}).current())
-			s := searched(p, shape{levels: 7, band: 1, nodes: 5})
-			got := p.Check(s.current())
-			if !(side*truth <= got && got < plain && math.Abs(got-s.at.y[0]) < 1e-5) {
-				t.Errorf("d=%d, side %g: checked %g, searched %g, plain %g, truth %g", d, side, got, s.at.y[0], plain, truth)
-			}
-		}
-	}
-}

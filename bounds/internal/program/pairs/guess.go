@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/skyline"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 )
 
@@ -112,19 +113,19 @@ func (p *problem) frame(g guess, degree int) (fr moment.Frame, exactFit bool) {
 
 	z := func(x int) float64 { return (float64(x) - g.mean) / g.spread }
 	weight := func(x int) float64 { return g.density(x) * g.density(x) }
-	first := make([]int, degree+1)
-	normal, rhs := newSkyline(first), fr.Fit[:degree+1]
+	normal, rhs := skyline.New(make([]int, degree+1)), fr.Fit[:degree+1]
 	for x, f := range p.Routing {
 		powers := [3]float64{1, z(x), z(x) * z(x)}
 		for i := range rhs {
 			rhs[i] += weight(x) * powers[i] * f.Mid
+			row, _ := normal.Row(i)
 			for j := range i + 1 {
-				normal.rows[i][j] += weight(x) * powers[i] * powers[j]
+				row[j] += weight(x) * powers[i] * powers[j]
 			}
 		}
 	}
-	normal.factor()
-	normal.solve(rhs)
+	normal.Factor()
+	normal.Solve(rhs)
 	var sum, total float64
 	for x, f := range p.Routing {
 		_, r := fr.Symbols(x, f)

@@ -5,24 +5,28 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/sdp"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/skyline"
 )
 
 // A point is an iterate of the interior-point method, or a direction.
 type point struct {
 	y       []float64 // the unknowns
 	slack   []float64 // of each row
-	gram    dense
+	gram    matrix
 	mass    []float64 // the rows' multipliers: the laws of the pairs
-	moments dense     // the Gram matrix's multiplier: the basis's second moments
+	moments matrix    // the Gram matrix's multiplier: the basis's second moments
 }
 
 // A search is an infeasible primal-dual interior-point method, with Mehrotra's
 // corrector and the HKM direction for the semidefinite block.
 type search struct {
 	*program
-	at     point
-	normal *skyline
-	rounds int // of cuts
+	at      point
+	normal  *skyline.Matrix
+	rounds  int // of cuts
+	scratch []float64
 	// Improbable states barely limit the unknowns, which would grow without bound.
 	// So the objective includes restraint·startCost, the first point's mean slack,
 	// with a restraint that falls with the gap.
@@ -32,7 +36,7 @@ type search struct {
 
 // newSearch starts on a central point whose duality gap is gap.
 func (pr *program) newSearch(gap float64) *search {
-	s := &search{program: pr, normal: newSkyline(pr.first)}
+	s := &search{program: pr, normal: skyline.New(pr.first)}
 	mu := gap / float64(len(pr.rows))
 	s.at = point{
 		y:       make([]float64, len(pr.first)),
@@ -46,7 +50,7 @@ func (pr *program) newSearch(gap float64) *search {
 			square *= pr.reach(f) * pr.reach(f)
 		}
 		square = max(square, 1)
-		s.at.moments.row(i)[i], s.at.gram.row(i)[i] = square, mu*s.weight()/square
+		s.at.moments.Row(i)[i], s.at.gram.Row(i)[i] = square, mu*s.weight()/square
 	}
 	links := float64(len(pr.links))
 	s.at.mass = slices.Repeat([]float64{links / float64(len(pr.rows))}, len(pr.rows))
@@ -65,8 +69,8 @@ func (pr *program) newSearch(gap float64) *search {
 			s.startCost[c] += s.at.mass[i] * r.values[a]
 		}
 	}
-	for i, matrix := range pr.matrices {
-		s.startCost[pr.squaresAt+i] += inner(matrix, s.at.moments)
+	for i, entries := range pr.matrices {
+		s.startCost[pr.squaresAt+i] += inner(entries, s.at.moments)
 	}
 	return s
 }
@@ -82,15 +86,15 @@ func (s *search) barrier() float64 { return float64(len(s.rows)) + s.weight()*fl
 
 // gap is the duality gap: about how far y[0] is from the optimum.
 func (s *search) gap() float64 {
-	return floats.Dot(s.at.mass, s.at.slack) + floats.Dot(s.at.moments.data, s.at.gram.data)
+	return floats.Dot(s.at.mass, s.at.slack) + floats.Dot(s.at.moments.Data, s.at.gram.Data)
 }
 
 // gramOf returns the combination of the matrices that y describes.
-func (pr *program) gramOf(y []float64) dense {
+func (pr *program) gramOf(y []float64) matrix {
 	g := diagonal(len(pr.basis), 0)
-	for i, matrix := range pr.matrices {
-		for _, e := range matrix {
-			g.data[e.i*g.stride+e.j] += y[pr.squaresAt+i] * e.value
+	for i, entries := range pr.matrices {
+		for _, e := range entries {
+			g.Data[e.i*g.Stride+e.j] += y[pr.squaresAt+i] * e.value
 		}
 	}
 	return g.symmetric()
@@ -98,7 +102,7 @@ func (pr *program) gramOf(y []float64) dense {
 
 // direction returns the Newton step towards mass·slack = target and
 // moments·gram = targetGram, which also removes the violations in residual.
-func (s *search) direction(target []float64, targetGram, inverse dense, residual point) point {
+func (s *search) direction(target []float64, targetGram, inverse matrix, residual point) point {
 	at := &s.at
 	d := point{y: make([]float64, len(at.y)), slack: make([]float64, len(s.rows)), mass: make([]float64, len(s.rows))}
 	floats.AddScaled(d.y, -s.restraint, s.startCost)
@@ -111,17 +115,17 @@ func (s *search) direction(target []float64, targetGram, inverse dense, residual
 			d.y[c] += by * values[a]
 		}
 	}
-	pull := targetGram.plus(-1, at.moments.timesTransposed(residual.gram)).timesTransposed(inverse).symmetric()
-	for i, matrix := range s.matrices {
-		d.y[s.squaresAt+i] += inner(matrix, pull)
+	pull := targetGram.plus(-1, at.moments.times(residual.gram)).times(inverse).symmetric()
+	for i, entries := range s.matrices {
+		d.y[s.squaresAt+i] += inner(entries, pull)
 	}
-	s.normal.solve(d.y)
+	s.normal.Solve(d.y)
 	for i := range s.rows {
 		d.slack[i] = s.rows[i].dot(d.y) + residual.slack[i]
 		d.mass[i] = (target[i]-at.mass[i]*d.slack[i])/at.slack[i] - at.mass[i]
 	}
 	d.gram = s.gramOf(d.y).plus(1, residual.gram)
-	d.moments = targetGram.plus(-1, at.moments.timesTransposed(d.gram)).timesTransposed(inverse).symmetric().plus(-1, at.moments)
+	d.moments = targetGram.plus(-1, at.moments.times(d.gram)).times(inverse).symmetric().plus(-1, at.moments)
 	return d
 }
 
@@ -137,15 +141,15 @@ func (s *search) lengths(d point, share float64) (primal, dual float64) {
 		}
 		return t
 	}
-	return share * s.at.moments.reach(d.moments, reach(s.at.mass, d.mass)),
-		share * s.at.gram.reach(d.gram, reach(s.at.slack, d.slack))
+	return share * sdp.Reach(s.at.moments.Matrix, d.moments.Matrix, reach(s.at.mass, d.mass), &s.scratch),
+		share * sdp.Reach(s.at.gram.Matrix, d.gram.Matrix, reach(s.at.slack, d.slack), &s.scratch)
 }
 
 // step takes one, aiming at a gap no smaller than least, and reports whether it could.
 func (s *search) step(least float64) bool {
 	at := &s.at
-	inverse, ok := at.gram.inverse()
-	if !ok {
+	inverse := diagonal(at.gram.Rows, 0)
+	if !sdp.Invert(inverse.Matrix, at.gram.Matrix) {
 		return false
 	}
 	s.factor(inverse)
@@ -156,10 +160,10 @@ func (s *search) step(least float64) bool {
 
 	s.restraint = 0
 	target := make([]float64, len(s.rows))
-	d := s.direction(target, diagonal(inverse.n, 0), inverse, residual)
+	d := s.direction(target, diagonal(inverse.Rows, 0), inverse, residual)
 	primal, dual := s.lengths(d, 1)
 	gap := s.gap()
-	after := floats.Dot(at.moments.plus(primal, d.moments).data, at.gram.plus(dual, d.gram).data)
+	after := floats.Dot(at.moments.plus(primal, d.moments).Data, at.gram.plus(dual, d.gram).Data)
 	for i := range target {
 		after += (at.mass[i] + primal*d.mass[i]) * (at.slack[i] + dual*d.slack[i])
 	}
@@ -170,7 +174,7 @@ func (s *search) step(least float64) bool {
 	for i := range target {
 		target[i] = mu - second*d.mass[i]*d.slack[i]
 	}
-	targetGram := diagonal(inverse.n, mu*s.weight()).plus(-second, d.moments.timesTransposed(d.gram))
+	targetGram := diagonal(inverse.Rows, mu*s.weight()).plus(-second, d.moments.times(d.gram))
 	d = s.direction(target, targetGram, inverse, residual)
 	const share = 0.9
 	primal, dual = s.lengths(d, share)

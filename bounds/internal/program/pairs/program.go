@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/sdp"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 	"gonum.org/v1/gonum/floats"
 )
@@ -130,30 +131,17 @@ func (pr *program) factor(k int, m moment.Monomial) []float64 {
 }
 
 // reach returns about the largest absolute value of a symbol.
-func (pr *program) reach(s moment.Symbol) (sum float64) {
-	if s != total {
-		return floats.Norm(pr.factor(s.Level(), moment.Product(s)), math.Inf(1))
-	}
-	for _, t := range pr.total {
-		sum += t.Coef.Mid * pr.reach(t.Of[0])
-	}
-	return sum
+func (pr *program) reach(s moment.Symbol) float64 {
+	return floats.Norm(pr.factor(s.Level(), moment.Product(s)), math.Inf(1))
 }
 
 // certificate reads one off a point.
 func (pr *program) certificate(at point) *moment.PairCertificate {
 	y := at.y
-	root, ok := pr.gramOf(y).root()
-	if !ok { // the point is still infeasible
-		root, _ = at.gram.root()
+	c := &moment.PairCertificate{Frames: pr.frames, Terms: pr.terms, Coefs: slices.Clone(y[pr.squaresAt+len(pr.linked):][:len(pr.terms)])}
+	if c.Basis, c.Roots = pr.basis, sdp.Roots(pr.gramOf(y).Matrix); len(c.Roots) < len(c.Basis) { // the point is still infeasible
+		c.Roots = sdp.Roots(at.gram.Matrix)
 	}
-	var roots [][]float64
-	for i := range root.n {
-		roots = append(roots, root.row(i))
-	}
-	terms, coefs := pr.writtenOut(pr.terms, y[pr.squaresAt+len(pr.linked):])
-	c := &moment.PairCertificate{Frames: pr.frames, Terms: terms, Coefs: coefs[0]}
-	c.Basis, c.Roots = pr.writtenOut(pr.basis, roots...)
 	for _, l := range pr.levels[1 : len(pr.levels)-1] {
 		c.Steps = append(c.Steps, l.step.values(y, pr.N))
 	}

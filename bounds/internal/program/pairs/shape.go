@@ -12,7 +12,6 @@ type shape struct {
 	levels    int // K
 	low, high int // the levels in the quadratic part of the test function, below K
 	core      int // the last of them that is in its cubic part too
-	band      int // if positive, that part has the total, and all levels this close together
 	nodes     int // for each interpolated function
 }
 
@@ -54,10 +53,7 @@ func (p *problem) shapes() func(rank int) shape {
 		if 4*sh.nodes > 3*p.N { // a few more nodes spare the search its cuts
 			sh.nodes = p.N + 1
 		}
-		switch {
-		case rank > 1 && fluid >= 9 && p.Workers == 1 && p.Buffer == 0: // too many levels for one core
-			sh.band = (rank - 1) / 2
-		case rank > 1:
+		if rank > 1 {
 			sh.core = min(full+rank+1, likely+rank/2, sh.high)
 		}
 		return sh
@@ -86,7 +82,7 @@ func (p *problem) plan(work float64) (pr *program, sh shape, spent float64) {
 		if next := ladder(rank); !try(next) {
 			// Part of the next rank may still fit.
 			cubic, finer := sh, next
-			cubic.core, cubic.band, finer.core, finer.band = min(next.core, sh.high), next.band, sh.core, sh.band
+			cubic.core, finer.core = min(next.core, sh.high), sh.core
 			if !try(cubic) {
 				try(finer)
 			}

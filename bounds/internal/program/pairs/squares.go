@@ -29,7 +29,6 @@ type squares struct {
 func newSquares(f family) *squares {
 	s := &squares{family: f, place: map[moment.Monomial]entry{}}
 	var zeros [][]entry
-	var withTotal []moment.Monomial
 	for i, a := range s.basis {
 		for j, b := range s.basis[:i+1] {
 			m := a.Times(b)
@@ -41,16 +40,9 @@ func newSquares(f family) *squares {
 				continue
 			}
 			s.place[m] = entry{i, j, 1}
-			if m[0] == total {
-				withTotal = append(withTotal, m)
-			} else if _, ok := m.Link(); ok {
+			if _, ok := m.Link(); ok {
 				s.linked = append(s.linked, m)
 			}
-		}
-	}
-	for _, m := range withTotal {
-		if matrix, ok := s.substitute([]entry{s.place[m]}, m, -1); ok {
-			zeros = append(zeros, matrix)
 		}
 	}
 
@@ -60,10 +52,12 @@ func newSquares(f family) *squares {
 	}
 	for _, m := range s.terms {
 		var matrix []entry
-		for _, d := range s.drift(m) {
+		var drift moment.Sum
+		moment.Algebra{Pairs: s.Pairs, Frames: s.frames}.AddDrift(&drift, 1, m)
+		for _, d := range drift.Terms {
 			// A monomial with no place has a zero coefficient or a negligible r.
-			if more, ok := s.put(matrix, d.Of, -d.Coef.Mid); ok && d.Coef.Mid != 0 {
-				matrix = more
+			if e, ok := s.place[d.Of]; ok && d.Coef.Mid != 0 {
+				matrix = append(matrix, entry{e.i, e.j, -d.Coef.Mid})
 			}
 		}
 		s.matrices = append(s.matrices, matrix)
@@ -73,27 +67,6 @@ func newSquares(f family) *squares {
 		s.matrices[i] = merged(matrix)
 	}
 	return s
-}
-
-// put appends the entries of c·m to a matrix, if the basis can express it.
-func (s *squares) put(matrix []entry, m moment.Monomial, c float64) (_ []entry, ok bool) {
-	if e, ok := s.place[m]; ok {
-		return append(matrix, entry{e.i, e.j, c}), true
-	}
-	if m[0] != total {
-		return nil, false
-	}
-	return s.substitute(matrix, m, c)
-}
-
-// substitute is put after one factor total of m has been written out.
-func (s *squares) substitute(matrix []entry, m moment.Monomial, c float64) (_ []entry, ok bool) {
-	for _, t := range s.total {
-		if matrix, ok = s.put(matrix, t.Of.Times(moment.Product(m[1:]...)), c*t.Coef.Mid); !ok {
-			return nil, false
-		}
-	}
-	return matrix, true
 }
 
 // merged sums the entries that share a place.

@@ -1,6 +1,10 @@
 package pairs
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/skyline"
+)
 
 // Work is counted in operations, each weighted by about the nanoseconds it takes.
 const defaultWork = 1.5e9
@@ -41,7 +45,7 @@ func (pr *program) stepWork() float64 {
 		entries += float64(len(matrix))
 	}
 	basis, matrices := float64(len(pr.basis)), float64(len(pr.matrices))
-	return 0.08*factorWork(pr.first) + 1400*rows + 10*scanned + 60*float64(pr.N*len(pr.levels)) +
+	return 0.05*skyline.Work(pr.first) + 1400*rows + 10*scanned + 60*float64(pr.N*len(pr.levels)) +
 		matrices*(0.5*entries+2*basis*basis)
 }
 
@@ -49,6 +53,5 @@ func (pr *program) stepWork() float64 {
 func (pr *program) checkWork() float64 {
 	n := float64(pr.N)
 	basis := float64(len(pr.basis))
-	writtenOut := basis + float64(len(pr.total)*len(pr.total))/2
-	return float64(len(pr.levels))*n*(1.6*n+2000) + 8000*float64(len(pr.matrices)) + writtenOut*writtenOut*(300+4*basis)
+	return float64(len(pr.levels))*n*(1.6*n+2000) + 8000*float64(len(pr.matrices)) + basis*basis*(300+4*basis)
 }

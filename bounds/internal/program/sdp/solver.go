@@ -213,16 +213,7 @@ func (s *Solver) reach(v, d []float64, limit float64) float64 {
 	}
 	for _, block := range s.blocks {
 		at, n := block[0], block[1]
-		s.scratch = slices.Grow(s.scratch[:0], n*n)[:n*n]
-		inside := func(t float64) bool {
-			floats.AddScaledTo(s.scratch, v[at:][:n*n], t, d[at:][:n*n])
-			return dense.One.Cholesky(square(s.scratch, n), 0) == 0
-		}
-		for shrink := 0.97; !inside(t); shrink = max(0.7, shrink-0.02) {
-			if t *= shrink; t < 1e-6 {
-				return 0
-			}
-		}
+		t = Reach(square(v[at:], n), square(d[at:], n), t, &s.scratch)
 	}
 	return t
 }
@@ -234,15 +225,9 @@ func (s *Solver) invert() bool {
 	}
 	for _, block := range s.blocks {
 		at, n := block[0], block[1]
-		root, half := square(s.at.slack[at:], n).Clone(), dense.New(n, n)
-		if dense.One.Cholesky(root, 0) > 0 {
+		if !Invert(square(s.inverse[at:], n), square(s.at.slack[at:], n)) {
 			return false
 		}
-		for i := range n {
-			half.Set(i, i, 1)
-		}
-		dense.One.SolveLeft(root, dense.Lower, half)
-		dense.One.Mul(square(s.inverse[at:], n), 1, half, half, dense.AtB, 0)
 	}
 	return true
 }
@@ -312,17 +297,4 @@ func (s *Solver) Dual() Dual {
 }
 
 // Roots returns vectors whose outer products add up to the X of a block.
-func (d Dual) Roots(cell, block int) (roots [][]float64) {
-	l := d.cells[cell].block(d.x, block).Clone()
-	dense.One.Cholesky(l, 0)
-	for j := range l.Rows {
-		root := make([]float64, l.Rows)
-		for i := j; i < l.Rows; i++ {
-			root[i] = l.At(i, j)
-		}
-		if !math.IsInf(root[j], 0) {
-			roots = append(roots, root)
-		}
-	}
-	return roots
-}
+func (d Dual) Roots(cell, block int) [][]float64 { return Roots(d.cells[cell].block(d.x, block)) }

@@ -27,19 +27,17 @@ func panels(first []int) (all []panel) {
 	return all
 }
 
-// Work returns the multiplications of Factor, and the entries stored, which are
-// the multiplications of Divide for each row.
-func Work(first []int) (factor, entries float64) {
+// Work returns the multiplications of Factor.
+func Work(first []int) (factor float64) {
 	all := panels(first)
 	for i, p := range all {
-		entries += float64(p.to-p.from) * float64(p.to-p.first)
 		for _, q := range all[:i+1] {
 			if from := max(q.from, p.first); from < q.to {
 				factor += float64(p.to-p.from) * float64(q.to-from) * float64((q.to+from)/2-max(p.first, q.first))
 			}
 		}
 	}
-	return factor, entries
+	return factor
 }
 
 // A Matrix is the lower triangle of a symmetric matrix.
