@@ -15,7 +15,7 @@ import (
 const (
 	// growth is the most that the work of one step exceeds that of the last by.
 	growth = 12
-	// leastWork is enough for cubic test functions on the usual levels.
+	// leastWork is enough for cubic test functions on the usual levels. A narrow aim gets twice that.
 	leastWork = schedule.DefaultWork / 16
 )
 
@@ -57,15 +57,15 @@ func (m *moments) Forecast(work, memory float64) float64 {
 	return m.gap * math.Pow(work/m.work, m.power)
 }
 
-// Step takes the work that should reach the aim. If that is much, a smaller program
-// goes first, for an early result and a better forecast.
+// Step starts with a small program, for an early result and a better forecast, and then
+// takes the work that should reach the aim.
 func (m *moments) Step(ctx context.Context, aim, left float64) float64 {
-	work := min(left, max(2*m.work*math.Pow(aim/m.gap, 1/m.power), leastWork))
+	work := min(left, 2*m.work*math.Pow(aim/m.gap, 1/m.power))
 	if !m.stepped {
-		work = min(work, max(min(left, schedule.DefaultWork)/growth, min(left, leastWork)))
+		work = min(left, leastWork*min(2, max(1, 0.002/aim)))
 	} else {
-		for work = min(max(work, 3*m.work), growth*m.work); work < left && m.planned(work, m.memory) < 1.8*m.work; {
-			work *= 1.5
+		for work = min(left, max(work, 3*m.work), growth*m.work); work < left && m.planned(work, m.memory) < 1.8*m.work; {
+			work = min(left, 1.5*work)
 		}
 		if 3*work > left { // there would be no room for another step
 			work = left

@@ -21,7 +21,7 @@ func New(l *proof.Ledger, memory float64) schedule.Method {
 		return nil
 	}
 	few := p.Routing.Choices() == 2 || p.Routing.Choices() == 3 && p.Workers() == 1
-	suits := few && p.Workers() <= 32 && (p.Buffer() == 0 || p.Buffer() > 30 && p.Load.Upper < 1)
+	suits := few && p.Workers() <= 20 && (p.Buffer() == 0 || p.Buffer() > 30 && p.Load.Upper < 1)
 	if l.Pairs("", nil) != nil && !suits && max(p.Workers(), p.Buffer()) <= maxWeights {
 		return newLinear(l, memory)
 	}

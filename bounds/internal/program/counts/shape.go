@@ -100,11 +100,15 @@ func (sh shape) rung(p *moment.Counts, width []int) rung {
 	if sh.local == 0 {
 		single = 1.6
 	}
+	bounded := 2.4
+	if sh.local < 2 {
+		bounded = 1.3
+	}
 	tests := phases * (last + cuts*other/3) / 6
 	return rung{
 		shape:    sh,
 		steps:    max(27, 17+7.5*math.Log10(float64(p.Servers))) + 3*cuts,
-		stepWork: phases*(cell(last, single)+cuts*cell(other, 2.4))*(0.85+0.15*phases) + tests*tests*tests/100,
+		stepWork: phases*(cell(last, single)+cuts*cell(other, bounded))*(0.85+0.15*phases) + tests*tests*tests/100,
 		memory:   8*phases*(last*last+cuts*other*other)*(0.7+0.2*phases) + 8*tests*tests + 8000*phases*(last+cuts*other),
 	}
 }
@@ -137,13 +141,32 @@ func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
 	add(shape{top: bulk + 1, local: 1})
 	switch {
 	case p.Cohesive() && f.load > 0.96:
-		// The total has a long tail, which gets a range of its own.
+		// The total has a long tail, which gets a range of its own. Further levels would
+		// cost the facts about the spread, which do more for any cost.
+		ladder, deep = nil, 0
 		for top := 6; top <= 11; top++ {
-			add(shape{top: top, reach: [4]int{deep, top}, local: 2})
+			add(shape{top: top, reach: [4]int{0, top}, local: 2})
 		}
 		for top := 8; top <= 24; top++ {
 			cut := min(float64(top-1)*n, (1.2-math.Log2(1-f.load)*0.7)*n+4.5/(1-f.load))
-			add(shape{top: top, reach: [4]int{deep, top}, local: 2, cuts: []int{int(cut)}})
+			add(shape{top: top, reach: [4]int{0, top}, local: 2, cuts: []int{int(cut)}})
+		}
+	case p.Cohesive() && bulk > 5:
+		// The facts about the spread make up for the levels left out.
+		deep = 0
+		for top := 5; top <= 8; top++ {
+			add(shape{top: top, reach: [4]int{0, top}, local: 2})
+		}
+		add(shape{top: 8, reach: [4]int{0, 8, 6}, local: 2})
+		first := 6
+		if n*(1-f.load) > 8 { // with many idle servers, more levels do more for the mean
+			add(shape{top: 9, reach: [4]int{9, 8, 7}, local: 2})
+			first++
+		}
+		for k := first; k <= 14; k++ {
+			for top := k + 1; top <= k+2; top++ {
+				add(shape{top: top, reach: [4]int{0, top, k}, local: 3})
+			}
 		}
 	case f.full > 2:
 		// The queues move together over several levels, far from empty.
