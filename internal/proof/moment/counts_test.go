@@ -310,6 +310,28 @@ func TestSpreadIsTight(t *testing.T) {
 	}
 }
 
+// The argument for the mean of Spread is a drift inequality that holds in every state.
+func TestSpreadAgainstItsDrift(t *testing.T) {
+	eachState(outward.Upper, func(p testPool, _ *model.Pool, c *Chart, servers []testServer, _ *rand.Rand) {
+		n, r := float64(len(servers)), (1+2*p.load)/(1+p.load)
+		arrival, service := p.changes(c.Counts, servers, func(servers []testServer) (sum float64) {
+			for _, a := range servers {
+				sum += (1 + 2*p.load) / (p.load * n) * float64(a.jobs*(a.jobs+1)/2)
+				for _, b := range servers {
+					for e := 1; e < a.jobs-b.jobs; e++ {
+						sum += math.Pow(r, float64(a.jobs-b.jobs-e)) * float64(e*(e+1)/2) / n / n
+					}
+				}
+			}
+			return sum
+		})
+		drift := (c.Rate(0).Mid*arrival + service) / p.speeds[0]
+		if got := c.Tails(goodPotential(c.Counts), 0)[2].at(p.symbols(c, servers)); c.Cohesive() && got < drift || !c.Cohesive() && got != 0 {
+			t.Fatalf("%v in %v: the tail is %g, and the drift %g", p, servers, got, drift)
+		}
+	})
+}
+
 func TestCeilingIsAboveTheCost(t *testing.T) {
 	for _, side := range []outward.Side{outward.Lower, outward.Upper} {
 		eachState(side, func(p testPool, pool *model.Pool, c *Chart, servers []testServer, random *rand.Rand) {

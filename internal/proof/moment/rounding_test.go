@@ -22,6 +22,9 @@ func TestBallsHoldTheExactResult(t *testing.T) {
 		a, x := draw()
 		b, y := draw()
 		by := random.NormFloat64()
+		if quotient := a.Div(b); b.Lower() > 1e-100 && (rational(quotient.Lower()).Cmp(new(big.Rat).Quo(x, y)) > 0 || rational(quotient.Upper()).Cmp(new(big.Rat).Quo(x, y)) < 0) {
+			t.Fatalf("%v over %v gives %v", a, b, quotient)
+		}
 		for got, want := range map[Ball]*big.Rat{
 			a.Add(b): new(big.Rat).Add(x, y), a.Sub(b): new(big.Rat).Sub(x, y),
 			a.Mul(b): new(big.Rat).Mul(x, y), a.Over(by): new(big.Rat).Quo(x, rational(by)),
