@@ -118,9 +118,9 @@ func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error
 		c.Report()
 	}
 	if !c.settings.NoRefine {
-		for _, maker := range slices.Backward(makers) {
+		for _, maker := range makers {
 			if m := maker(c.Ledger, c.Memory); m != nil {
-				c.Methods = slices.Insert(c.Methods, 0, m)
+				c.Methods = append(c.Methods, m)
 			}
 		}
 		c.Narrow(ctx)

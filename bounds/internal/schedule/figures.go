@@ -87,11 +87,11 @@ func (p *pass) take(weight float64) float64 {
 	return work
 }
 
-// eachMethod visits the leader while the figure is wider than the accuracy, and
-// in a last pass the other methods while it is loose.
+// eachMethod visits the methods from the leader on, until one has worked on the
+// figure or it is within the accuracy. A last pass goes on while it is loose.
 func (p *pass) eachMethod(figure func() proof.Interval, visit func(Method)) {
-	for i, enough := 0, 4*p.accuracy; i < len(p.Methods) && p.ctx.Err() == nil && p.work > 0; i, enough = i+1, loose {
-		if known := figure(); known.Upper < rare || known.Gap() <= enough || i > 0 && !p.finished {
+	for i, start := 0, p.work; i < len(p.Methods) && p.ctx.Err() == nil && p.work > 0; i++ {
+		if known := figure(); known.Upper < rare || known.Gap() <= 4*p.accuracy || p.work < start && known.Gap() <= loose || i > 0 && !p.finished {
 			return
 		}
 		visit(p.Methods[(p.leader+i)%len(p.Methods)])
