@@ -24,20 +24,38 @@ import (
 type bench struct {
 	ctx                 context.Context
 	dir, binary, python string
+	// released, if not empty, is an earlier sqdbounds to run beside this one.
+	released string
 }
 
 func main() {
-	python := pflag.String("python", "/usr/bin/python3", "the Python that has NumPy")
-	frontier := pflag.Bool("frontier", false, "instead, time a 1 % bracket and the default budget over a range of N")
+	var b bench
+	pflag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has NumPy")
+	pflag.StringVar(&b.released, "released", "", "with --frontier, also run this earlier sqdbounds")
+	frontier := pflag.Bool("frontier", false, "instead, time brackets on the textbook server")
+	pools := pflag.Bool("pools", false, "instead, time brackets on real servers and bursty arrivals")
+	grid := pflag.String("grid", "", "instead, draw the gaps over N and the load to this PNG `file`")
 	qbd := pflag.Bool("qbd", false, "instead, time the QBD solver on full blocks and on large sparse ones")
 	pflag.Parse()
-	if err := run(*python, *frontier, *qbd); err != nil {
+	job := b.compare
+	switch {
+	case *frontier:
+		job = b.frontier
+	case *pools:
+		job = b.pools
+	case *grid != "":
+		job = func() error { return b.grid(*grid) }
+	case *qbd:
+		job = b.qbd
+	}
+	if err := b.run(job); err != nil {
 		fmt.Fprintln(os.Stderr, "sqdbench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(python string, frontier, qbd bool) error {
+// run builds sqdbounds, and then does the job.
+func (b *bench) run(job func() error) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 	dir, err := os.MkdirTemp("", "sqdbounds-bench")
@@ -45,15 +63,9 @@ func run(python string, frontier, qbd bool) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	b := &bench{ctx, dir, filepath.Join(dir, "sqdbounds"), python}
+	b.ctx, b.dir, b.binary = ctx, dir, filepath.Join(dir, "sqdbounds")
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "github.com/sqdbounds/sqdbounds/cmd/sqdbounds").CombinedOutput(); err != nil {
 		return fmt.Errorf("building sqdbounds: %w\n%s", err, out)
 	}
-	if qbd {
-		return b.qbd()
-	}
-	if frontier {
-		return b.frontier()
-	}
-	return b.compare()
+	return job()
 }

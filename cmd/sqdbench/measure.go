@@ -28,10 +28,10 @@ func (m measurement) String() string {
 	return fmt.Sprintf("%.3g s, %.0f MB", m.seconds, m.bytes/1e6)
 }
 
-// measure returns the median of up to five runs. It starts none after 3 seconds.
+// measure returns the median of up to five runs. It starts none after 2 seconds.
 func (b *bench) measure(program string, args ...string) (measurement, error) {
 	var runs []measurement
-	for first := time.Now(); len(runs) < 5 && time.Since(first) < 3*time.Second; {
+	for first := time.Now(); len(runs) < 5 && time.Since(first) < 2*time.Second; {
 		cmd, start := exec.CommandContext(b.ctx, program, args...), time.Now()
 		out, err := cmd.Output()
 		seconds := time.Since(start).Seconds()
@@ -61,12 +61,15 @@ type answer struct {
 		bracket
 		UpperMethod string `json:"upper_method"`
 	}
-	Threshold bracket
+	Threshold, Loss bracket
+	Percentiles     []bracket
 }
 
 // ours measures sqdbounds with the given arguments.
-func (b *bench) ours(args string) (m measurement, a answer, err error) {
-	if m, err = b.measure(b.binary, append(strings.Fields(args), "--format", "json")...); err == nil {
+func (b *bench) ours(args string) (measurement, answer, error) { return b.ask(b.binary, args) }
+
+func (b *bench) ask(binary, args string) (m measurement, a answer, err error) {
+	if m, err = b.measure(binary, append(strings.Fields(args), "--format", "json")...); err == nil {
 		err = json.Unmarshal(m.output, &a)
 	}
 	return m, a, err
