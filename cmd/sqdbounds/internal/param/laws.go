@@ -81,7 +81,7 @@ func parseLaw(text string) (sim.Law, error) {
 	name, argument := splitLaw(text)
 	l, ok := findLaw(name)
 	if !ok || (argument == "") != (l.argument == "") {
-		return nil, errors.New("must be one of " + lawNames)
+		return nil, errors.New("must be one of " + lawNames + ", or for --service samples:FILE")
 	}
 	parsed, err := l.parse(argument)
 	if err != nil {

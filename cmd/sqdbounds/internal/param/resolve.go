@@ -69,7 +69,7 @@ func (s Spec) checkPool() error {
 		return s.Bad("buffer", fmt.Errorf("must be at least %s %d, since it counts the jobs in service", s.find("concurrency").flag, s.Concurrency))
 	case s.BalancerQueue != 0 && s.Buffer == 0:
 		return s.Bad("balancer-queue", errors.New("needs --buffer, since a job waits at the balancer only if its server is full"))
-	case s.Given("think-time") && s.Population == 0:
+	case s.Uses("think-time") && s.Population == 0:
 		return s.Bad("think-time", errors.New("needs --population, the number of clients"))
 	case s.entry != nil && s.network == nil:
 		return s.Bad("entry", errors.New("needs --network"))

@@ -1,6 +1,7 @@
 package param
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -114,7 +115,9 @@ func (m *Simulation) Explain(err error) error {
 		}
 	}
 	if e, ok := errors.AsType[*sim.ConflictError](err); ok {
-		e.First = strings.Replace(e.First, "this policy", "--policy "+m.scenario.Policy, 1)
+		if e.First == "this policy" {
+			e.First = cmp.Or(unless(!m.spec.Aware, "--aware"), "--policy "+m.scenario.Policy)
+		}
 		return cli.BadInput(plain{err})
 	}
 	if e, ok := errors.AsType[*sim.UnstableError](err); ok {

@@ -92,8 +92,13 @@ var trafficParams = []*Param{{
 	Name: "population", Usage: "close the system, with this many `clients`, in place of --rho", Group: Traffic, Kind: Whole,
 	field: bind(func(s *Spec) *int { return &s.Population }, whole(1, sim.MaxPopulation)),
 }, {
-	Name: "think-time", Usage: "mean `time` for which a client pauses between a reply and its next request", Group: Traffic,
-	field: bind(func(s *Spec) *relative { return &s.thinkTime }, parseRelativeTime),
+	Name: "think-time", Usage: "mean `time` for which a client pauses between a reply and its next request", Group: Traffic, Default: "0",
+	field: bind(func(s *Spec) *relative { return &s.thinkTime }, func(text string) (relative, error) {
+		if strings.TrimSpace(text) == "0" {
+			return relative{}, nil
+		}
+		return parseRelativeTime(text)
+	}),
 }}
 
 var balancingParams = []*Param{{
