@@ -17,18 +17,16 @@ const (
 	descentSteps  = 25
 )
 
-// The SCV of the gaps counts this much beside the backlog. It only settles
-// what the backlog leaves open.
-const scvWeight = 0.02
+// What counts beside the backlog, to settle what that leaves open: the SCV of
+// the gaps, and moderate rates. A proof is slow on a level that hardly ever
+// changes, or that is very fast.
+const scvWeight, rateWeight = 0.02, 0.01
 
 // modulated is a Poisson process whose rate moves up and down a ladder of
 // levels: bursts within bursts. Each level after the first has three
 // logarithms: of its rate and its share of time, over those of the level before,
 // and of the rate at which it falls back, for each mean gap.
 type modulated []float64
-
-// lowest and highest limit the three, so that the proof meets no extreme rate.
-var lowest, highest = [3]float64{-7, -14, -18}, [3]float64{7, 7, 2}
 
 // process returns m with one arrival per unit of time.
 func (m modulated) process() process {
@@ -77,6 +75,10 @@ func (s search) try(m modulated) point {
 		return point{m, nil, math.Inf(1)}
 	}
 	errors := append(b.errors(s.target), scvWeight*math.Log(p.scv()/max(s.scv, 1)))
+	for i := 1; i < p.d0.n; i++ {
+		changes := p.d0.row(i)[i-1] + p.d0.row(i - 1)[i]
+		errors = append(errors, rateWeight*math.Log1p(s.rate/changes), rateWeight*math.Log1p(p.d1.row(i)[i]))
+	}
 	return point{m, errors, floats.Norm(errors, 2)}
 }
 
@@ -119,7 +121,7 @@ func (s search) descend(p point) point {
 		}
 		next := p
 		for ; next.norm >= p.norm && damping < 100; damping *= 4 {
-			next = s.try(moved(p, slopes, damping))
+			next = s.try(s.moved(p, slopes, damping))
 		}
 		if next.norm >= p.norm {
 			break
@@ -130,7 +132,7 @@ func (s search) descend(p point) point {
 }
 
 // moved takes one damped Gauss-Newton step from p, within the limits.
-func moved(p point, slopes *mat.Dense, damping float64) modulated {
+func (s search) moved(p point, slopes *mat.Dense, damping float64) modulated {
 	var normal mat.Dense
 	var gradient, step mat.VecDense
 	normal.Mul(slopes, slopes.T())
@@ -139,6 +141,8 @@ func moved(p point, slopes *mat.Dense, damping float64) modulated {
 	}
 	gradient.MulVec(slopes, mat.NewVecDense(len(p.errors), p.errors))
 	m := slices.Clone(p.at)
+	// The limits keep extreme rates from the proof. No level outlasts the trace.
+	lowest, highest := [3]float64{-7, -14, -math.Log(float64(s.gaps))}, [3]float64{7, 7, 2}
 	if step.SolveVec(&normal, &gradient) == nil {
 		for i := range m {
 			m[i] = min(max(m[i]-step.AtVec(i), lowest[i%3]), highest[i%3])

@@ -18,7 +18,7 @@ import (
 var update = flag.Bool("update", false, "write the output of the examples into the README and the docs")
 
 // TestDocs runs the console blocks of the README and the docs. Each page runs
-// in order in an empty directory, and may use:
+// in order in a copy of docs/examples, and may use:
 //
 //	$ sqdbounds … [< FILE] [> FILE]   standard error is shown after the output
 //	$ echo $?                         required after a status other than 0
@@ -48,7 +48,11 @@ func runPage(t *testing.T, path string) {
 	if path, err = filepath.Abs(path); err != nil {
 		t.Fatal(err)
 	}
-	t.Chdir(t.TempDir())
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("../../docs/examples")); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(dir)
 	text, grown := strings.Split(string(page), "\n"), 0
 	steps := transcript(string(page))
 	var last clitest.Outcome
