@@ -116,6 +116,7 @@ func TestRandomRoutingAndOneSharedQueue(t *testing.T) {
 			expect(t, outward.Upper, l.closed.beyond(k).Upper, waiting(2, rho).Mul(power(rho, k-2)), room, k)
 			expect(t, outward.Lower, l.closed.beyond(k).Lower, waiting(6, rho).Mul(power(rho, 3*k-6)).Quo(exact.Int(3)), room, k)
 		}
+		expect(t, outward.Lower, l.closed.atLeast(4).Lower, bin(l.closed.shared(3)).Mul(unit.Sub(bin(l.pool.Load.Upper))), room, "a long queue")
 		expect(t, outward.Upper, l.closed.atLeast(1).Upper, ratio(1, 2), room, "busy servers")
 	})
 }
@@ -188,9 +189,9 @@ func TestAllowanceRoundsSafely(t *testing.T) {
 func TestFlowBalanceRoundsItsAllowanceUp(t *testing.T) {
 	rng, p := rand.New(rand.NewPCG(1, 1)), poolOf(2, 2, 1, 0, 31.0/32)
 	p.Arrivals = model.ScaledArrivals([][]float64{{0, 1}, {1, 0}}, [][]float64{{2, 0}, {0, 0}}, 0)
-	for trial := range 60 {
+	for trial := range 110 {
 		beta, longer := rng.Float64(), 0.25
-		if trial >= 10 {
+		if trial >= 60 {
 			beta, longer = 1, 0.1+rng.Float64()/4
 		}
 		p.Routing = model.ByRank([]float64{0, longer, 1})

@@ -95,18 +95,41 @@ func knowing(t *testing.T, l *Ledger, order model.Order, margin float64) *Witnes
 func TestProveSplitsACostThatDoesNotRise(t *testing.T) {
 	q := Quantity{Kind: AtLeast, Count: 2}
 	for _, side := range bothSides {
-		for other, want := range map[model.Order]float64{model.Majorization: 0.25, model.ByServer: 0.2, model.Equality: 0.2} {
+		for i, off := range []float64{1.0 / 128, 1.0 / 16, 1.0 / 16} { // of the second hinge
 			l := ledgerOf(t, poolOf(1, 1, 1, 0, 0.5))
-			l.closed.found[0], l.closed.excess[0], l.closed.ratio, l.closed.pooled, l.closed.theta, l.closed.random = 0, 0, 0, 1.6*0.5, 1, 1.2 // the closed forms are 20 % off
-			if want == 0.2 {
-				want = 0.25 + side.Sign()*0.05
-			}
-			l.Prove(q, side, knowing(t, l, model.Majorization, 0.01), knowing(t, l, other, 1e-13))
-			expect(t, side, l.Known(q).End(side), bin(want+side.Sign()*0.0099), 1e-3, other)
+			*l.closed = closedForms{pool: &l.pool, perWorker: outward.Exact(0.5), theta: 1, random: 1.25, pooled: 0.75, found: []float64{0}, excess: []float64{0}}
+			other := []*Witness{knowing(t, l, model.Majorization, off), knowing(t, l, model.ByServer, 0), nil}[i]
+			l.Prove(q, side, knowing(t, l, model.Majorization, 1.0/64), other)
+			expect(t, side, l.Known(q).End(side), bin(0.25+side.Sign()*(1.0/64+off)), 1e-14, i)
 			if l.Rises(q, side, model.Majorization) || !l.Rises(q, side, model.ByServer) {
 				t.Error("the step rises in the wrong orders")
 			}
 		}
+	}
+}
+
+func TestProveSplitsOnItsOwnSide(t *testing.T) {
+	l, q := ledgerOf(t, poolOf(1, 1, 2, 0, 0.5)), Quantity{Kind: Late, Time: 3}
+	for _, side := range bothSides {
+		var got model.Cost
+		l.Prove(q, side, &Witness{ledger: l, takes: func(o model.Order) bool { return o == model.Majorization }, mean: func(f model.Cost, _ outward.Side) float64 {
+			got = f
+			return side.Nothing()
+		}}, nil)
+		m, _ := l.measure(q, side)
+		if want, _ := l.pool.Split(m.cost, model.Majorization, side); !slices.Equal(got.Values[0], want.Values[0]) {
+			t.Errorf("side %v is asked for %v, want %v", side, got, want)
+		}
+	}
+}
+
+func TestConvexPartIsThatOfTheUpperCost(t *testing.T) {
+	p := poolOf(2, 2, 1, 0, 0.5)
+	p.Classes[0].Speed.Upper = 3
+	m, _ := ledgerOf(t, p).measure(Quantity{Kind: Served, Convex: true}, outward.Upper)
+	expect(t, outward.Upper, m.cost.Slope[0], ratio(3, 1), 1e-14)
+	if _, ok := ledgerOf(t, p).measure(Quantity{Kind: Late, Time: -1, Convex: true}, outward.Upper); ok {
+		t.Error("a negative time has a cost")
 	}
 }
 
@@ -118,6 +141,11 @@ func TestProveWithClosedFormsAlone(t *testing.T) {
 		}
 		expectAround(t, l.Known(q), want, 1e-9, q)
 	}
+	if l.closedWitness().takes(model.Majorization) {
+		t.Error("the closed forms take costs that have an error")
+	}
+	expectAround(t, l.time(Quantity{Time: 0.1}), ratio(1, 10), 1e-15, "a typed time")
+	expectAround(t, l.time(Quantity{}), number{}, 0)
 	// A witness with no bound of its own on the loss bounds the throughput from the other side.
 	l = ledgerOf(t, poolOf(1, 1, 1, 1, 1))
 	l.Prove(Quantity{Kind: Lost}, outward.Upper, &Witness{ledger: l, takes: anyCost, mean: func(_ model.Cost, side outward.Side) float64 { return 0.5 + side.Sign()/8 }}, nil)
@@ -192,6 +220,13 @@ func TestProgramsAreAskedForTheRightProblem(t *testing.T) {
 			}
 		}
 	})
+	for top := 1.0; top < 3; top += 0.1 { // three servers' bounds over the rate 3
+		var each float64
+		all := ledgerOf(t, poolOf(3, 2, 1, 1, 0.5)).Pairs("", func(_ *moment.Pairs, offer func(*moment.PairCertificate) float64) {
+			each = offer(&moment.PairCertificate{Steps: [][]float64{{0, 0, 0}, {0, 0, 0}}, Growth: []float64{0, 0, 0}})
+		}).mean(model.Cost{Values: [][]float64{{0, top}}, Slope: []float64{0}}, outward.Upper)
+		expect(t, outward.Upper, all, bin(each), 1e-15, top)
+	}
 	bursty, phased := poolOf(2, 2, 1, 0, 0.5), poolOf(2, 2, 1, 0, 0.5)
 	bursty.Arrivals = bursts
 	phased.Server, _ = model.NewServer(1, 0, model.Erlang(2))

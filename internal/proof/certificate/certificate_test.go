@@ -249,3 +249,20 @@ func TestCloneSharesNothing(t *testing.T) {
 		t.Errorf("clearing the clone leaves %v", c)
 	}
 }
+
+// Each of these is an allowance that no example needs in full.
+func TestAllowances(t *testing.T) {
+	if got := (&Function{A: 1, B: -2}).largest(); got != 2 {
+		t.Errorf("the largest number is %v", got)
+	}
+	if got := Bound(twoStates(), level, rising(0), outward.Upper); got < 1+30*outward.Unit {
+		t.Errorf("one move leaves the bound %v", got)
+	}
+	// The cost starts one level above the stored ones, where f + Qh is at its highest: 1 + 15/4.
+	c, _ := mm1(0)
+	late := Cost{Slope: level.Slope, Fill: func(_ int, row []float64) { clear(row) }, Error: 0.01}
+	h := &Function{Levels: 3, Values: make([]float64, 3), A: 2.5, B: -2.5, Tilt: []float64{0}, Base: []float64{0}}
+	if got := Bound(c, late, h, outward.Upper); got < 4.76 || got > 4.78 {
+		t.Errorf("an uncertain slope leaves the bound %v", got)
+	}
+}

@@ -104,7 +104,7 @@ func TestRatesAreThePoolsWithinTheStatedError(t *testing.T) {
 		build(t, bursts, setOf(bursts, []int32{0, 0, 1}), Drop, 3),
 	} {
 		g := c.Generator()
-		if g.Phases() != c.Shapes()*c.pool.Arrivals.Phases() || !(g.RateError < 1e-10) || g.Omitted > 1e-290 || c.horizon != []int{0, 0, 0, 0, 3, 2, 1, 3}[i] {
+		if g.Phases() != c.Shapes()*c.pool.Arrivals.Phases() || !(g.RateError < 1e-10) || g.Omitted > 1e-290 || g.Omitted <= 0 || c.horizon != []int{0, 0, 0, 0, 3, 2, 1, 3}[i] {
 			t.Fatalf("case %d has %d phases, the errors %v and %v, and the horizon %d", i, g.Phases(), g.RateError, g.Omitted, c.horizon)
 		}
 		for state := range 5 * g.Phases() {

@@ -214,8 +214,8 @@ func TestRedirectsTakeFewSteps(t *testing.T) {
 func TestAddingManyJobsKeepsThePhases(t *testing.T) {
 	const n = singleAdditions + 4
 	p := newPool(1, 0, 2, n)
-	w, late := walker{Chain: build(t, p, setOf(p, []int32{1}), Add, 0)}, Shape{{1, 1, 1}, {0, 1, n - 1}}
-	if to := w.outcome(w.Find(late), 0, +1, 1); to != (target{int32(w.Find(late)), 1}) {
+	w, late := walker{Chain: build(t, p, setOf(p, []int32{1}), Add, 0)}, Shape{{1, 0, 1}, {0, 0, singleAdditions}, {0, 1, 3}}
+	if to := w.outcome(w.Find(late), 0, +1, 0); to != (target{int32(w.Find(late)), 1}) {
 		t.Errorf("%v leads to %v", late, w.shapes.At(int(to.shape)))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -105,5 +106,21 @@ func TestDigits(t *testing.T) {
 func TestShiftMovesBothEnds(t *testing.T) {
 	if below, above := Shift(1, 2, Int(3)); below != 4 || above != 5 {
 		t.Errorf("got %v and %v", below, above)
+	}
+	if below, above := Shift(math.NaN(), 2, Int(3)); !math.IsInf(below, -1) || above != 5 {
+		t.Errorf("got %v and %v", below, above)
+	}
+}
+
+func TestEdgesOfText(t *testing.T) {
+	for want, got := range map[string]string{
+		"123": Up(123, 3), "1e12": Up(1e12, 1), "0.9": Down(0.96, 1), "2": Up(1.5, 0), "0.10000000000000001": Up(0.1, 30), "0.125": Binary(0.125).String(),
+	} {
+		if got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+	if _, ok := Parse(strings.Repeat("1", maxLength+1)); ok {
+		t.Error("a number of any length is read")
 	}
 }

@@ -82,7 +82,7 @@ func trueLaw(s *Server, end outward.Side, t float64, last int, queued bool) []wi
 func TestSurvivalIsWithinItsError(t *testing.T) {
 	vague := Service{[]Interval{outward.Within(1.5, 1e-13), outward.Exact(0.5)}, []Interval{outward.Exact(0.25), {}}, true}
 	slow := Service{[]Interval{{}, outward.Exact(2)}, []Interval{outward.Within(2, 1e-13), {}}, false}
-	for i, s := range []Server{server(1, 0, Service{}), server(3, 0, Service{}), server(2, 0, vague), server(1, 0, slow)} {
+	for i, s := range []Server{server(1, 0, Service{}), server(3, 0, Service{}), server(2, 0, vague), server(1, 0, slow), server(1, 0, Erlang(3))} {
 		for end, queued := range []bool{false, true} {
 			law, err := s.survival(0.25*s.eventRate(), 4, queued)
 			for state, row := range trueLaw(&s, outward.Side(end), 0.25, 4, queued) {
@@ -136,7 +136,7 @@ func TestLateIsOnItsSideOfTheLaw(t *testing.T) {
 			speed := p.Classes[class].Speed.Lower
 			for found, g := range trueLaw(&p.Server, side, speed*time.End(side.Other()), cost.Last(), queued)[0] {
 				want, _ := g.Sub(g, wideFloat(constant)).Mul(g, wideFloat(speed*float64(min(found+1, 2)))).Float64()
-				if off := side.Sign() * (row[min(found+1, cost.Last())] - want); off < 0 || off > 1e-11 || found < 2 && queued && off != 0 {
+				if off := side.Sign() * (row[min(found+1, cost.Last())] - want); off < 0 || off > 1e-11 || found < 2 && (off < 1e-15) != queued {
 					t.Fatalf("case %d, class %d: a job that finds %d is off by %v", i, class, found, off)
 				}
 			}

@@ -104,6 +104,16 @@ func TestArrivalsAreScaledAndThinned(t *testing.T) {
 	checkRates(t, ErlangProcess(3).Scaled(), [][]int{{0, 1, 0}, {0, 0, 1}, {0, 0, 0}}, [][]int{{0, 0, 0}, {0, 0, 0}, {1, 0, 0}}, ratio(3, 1))
 	checkRates(t, BalancedProcess(2.125).Scaled(), [][]int{{0, 0}, {0, 0}}, [][]int{{16, 4}, {4, 1}}, ratio(2, 25))
 
+	// Every phase is entered as fast as it is left, so all have equal shares.
+	circle, own := [][]int{{0, 1, 2, 4}, {4, 0, 1, 2}, {2, 4, 0, 1}, {1, 2, 4, 0}}, [][]int{{1, 0, 0, 0}, {0, 2, 0, 0}, {0, 0, 4, 0}, {0, 0, 0, 8}}
+	floats := func(rows [][]int) (out [][]float64) {
+		for _, r := range rows {
+			out = append(out, []float64{float64(r[0]), float64(r[1]), float64(r[2]), float64(r[3])})
+		}
+		return out
+	}
+	checkRates(t, TypedProcess(floats(circle), floats(own)).Scaled(), circle, own, ratio(4, 15))
+
 	// By the tree theorem the phases have the shares 9 : 12 : 10.
 	typed := TypedProcess([][]float64{{-9, 0.1, 0.2}, {0.3, -9, 0}, {0, 0.1, -9}}, [][]float64{{0.4, 0.1, 0}, {0, 0.1, 0.1}, {0, 0.2, 0.3}})
 	shares := []int{9, 12, 10}

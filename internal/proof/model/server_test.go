@@ -119,6 +119,9 @@ func TestStepsMoveOneWorker(t *testing.T) {
 			}
 		}
 	}
+	if s := server(1, 0, Service{[]Interval{{Upper: 1}}, []Interval{{}}, true}); len(s.Steps(0)) != 1 {
+		t.Error("a rate that may be above 0 has no step")
+	}
 	for jobs, want := range []int{0, 0, 0, 1, 2, 2} {
 		if got := (Step{Ahead: 2, Count: 2}).Active(jobs); got != want {
 			t.Errorf("%d of the workers hold one of %d jobs", got, jobs)
