@@ -89,6 +89,8 @@ func TestErlangsDelayFormula(t *testing.T) {
 		expectAround(t, erlangC(n, load), waiting(n, bin(load)), 1e-13, n)
 	}
 	expectAround(t, erlangC(40, 0x1p-28), waiting(40, bin(0x1p-28)), 1e-280, "an overflowing sum")
+	const edge = 2.275865037256353e-09 // the sum is within rounding of the cut after 36 terms
+	expectAround(t, erlangC(40, edge), waiting(40, bin(edge)), 1e-280, "a sum at the cut")
 }
 
 // One server is the M/M/C queue of both bounds.
