@@ -58,9 +58,11 @@ func HyperexponentialService(probabilities, means []float64) (Service, error) {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(means[a], means[b]) })
+	// Any common factor will do, and these keep the products in range.
+	heaviest, shortest := outward.Exact(slices.Max(probabilities)), outward.Exact(slices.Min(means))
 	var weights, rates []model.Interval
 	for _, i := range order {
-		weights, rates = append(weights, outward.Around(probabilities[i])), append(rates, outward.Exact(1).Div(outward.Around(means[i])))
+		weights, rates = append(weights, outward.Around(probabilities[i]).Div(heaviest)), append(rates, shortest.Div(outward.Around(means[i])))
 	}
 	law, ok := model.Hyperexponential(weights, rates)
 	if !ok {

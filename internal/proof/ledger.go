@@ -18,6 +18,7 @@ type Ledger struct {
 	closed *closedForms
 	whole  *Ledger // of which this is a group, or nil
 
+	last    [2]lastMeasure // by side
 	mu      sync.RWMutex
 	known   map[Quantity]Interval
 	methods [2]string

@@ -1,6 +1,8 @@
 package proof
 
 import (
+	"sync"
+
 	"github.com/sqdbounds/sqdbounds/internal/proof/model"
 	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
 )
@@ -45,12 +47,32 @@ type measure struct {
 	cost     model.Cost
 }
 
-// measure returns a cost on the given side of q; ok is false if there is none.
+// lastMeasure saves working out one delay law for each witness.
+type lastMeasure struct {
+	sync.Mutex
+	of Quantity
+	measure
+	ok bool
+}
+
+// measure returns a cost on the given side of q, which the caller must not change
+// or lend; ok is false if there is none.
 func (l *Ledger) measure(q Quantity, side outward.Side) (m measure, ok bool) {
+	last := &l.last[side]
+	last.Lock()
+	defer last.Unlock()
+	if last.of != q {
+		last.of = q
+		last.measure, last.ok = l.newMeasure(q, side)
+	}
+	return last.measure, last.ok
+}
+
+func (l *Ledger) newMeasure(q Quantity, side outward.Side) (m measure, ok bool) {
 	p := &l.pool
 	if q.Convex {
 		q.Convex = false
-		if m, ok = l.measure(q, outward.Upper); !ok || !p.Keeps(model.Majorization) {
+		if m, ok = l.newMeasure(q, outward.Upper); !ok || !p.Keeps(model.Majorization) {
 			return measure{}, false
 		}
 		gain, _ := p.Split(m.cost, model.Majorization, outward.Upper)

@@ -143,6 +143,9 @@ func (m *method) combine(quantities ...proof.Quantity) {
 
 // Prove has the groups of the best split bound the goal.
 func (m *method) Prove(ctx context.Context, goal schedule.Goal, work float64) (used float64) {
+	if m.exact && !m.done { // the closed forms gave the mean
+		used = m.Step(ctx, 1e-6, work)
+	}
 	asked := schedule.Goal{Tolerance: goal.Tolerance}
 	for side, q := range goal.Sides {
 		if q.Kind != 0 && (m.exact || outward.Side(side) == outward.Upper) {

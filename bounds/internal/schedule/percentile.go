@@ -113,7 +113,11 @@ func (s *Schedule) search(i int, start [2]float64, hazard, accuracy float64, pro
 func (s *Schedule) closedPercentile(i int) {
 	p := s.Percentiles[i]
 	logShare := -math.Log1p(-p / 100)
-	for _, accuracy := range []float64{1e-2, 1e-6} {
+	accuracies := []float64{1e-2, 1e-6}
+	if pool := s.Ledger.Pool(); pool.Phases() > 1 { // the closed forms say little, and a try is dear
+		accuracies = []float64{3e-2}
+	}
+	for _, accuracy := range accuracies {
 		bracket := s.Ledger.Percentile(p)
 		start := [2]float64{1.1 * bracket.Lower, min(bracket.Upper/1.1, 3*bracket.Lower)}
 		s.search(i, start, logShare/bracket.Lower, accuracy, func(goal Goal) bool { s.closedForms(goal); return true })

@@ -10,7 +10,7 @@ import (
 const (
 	// maxRow limits the length of a delay law, and maxUpdates the work of one for
 	// service in phases.
-	maxRow, maxUpdates = 1 << 18, 1 << 27
+	maxRow, maxUpdates = 1 << 18, 1 << 26
 	// leftOut bounds the Poisson terms that poisson omits, and all underflow.
 	leftOut = 1e-30
 )
@@ -27,8 +27,11 @@ const (
 func (p *Pool) Late(t Interval, queued bool, side outward.Side) (constant float64, cost Cost, ok bool) {
 	// Any last is right. Behind this many jobs, a job is late all but surely.
 	events := p.eventRate() * p.Speeds().Upper * t.Upper
-	last := p.workers + int(min(events+7*math.Sqrt(events)+12*min(1, events), maxRow))
-	if last >= maxRow || p.Phases() > 1 && float64(p.States())*float64(last)*events > maxUpdates {
+	if !(events < maxRow) {
+		return 0, Cost{}, false
+	}
+	last := p.workers + int(events+7*math.Sqrt(events)+12*min(1, events))
+	if p.Phases() > 1 && float64(p.States())*float64(last)*events > maxUpdates {
 		return 0, Cost{}, false
 	}
 	constant = 1
