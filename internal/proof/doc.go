@@ -12,7 +12,8 @@
 //	model        the pool: servers, routing, arrivals, costs and the delay law
 //	chain        the bounding chains
 //	certificate  the checker for a chain's trial function
-//	moment       the checker for the program's trial function
+//	moment       the checker for the programs' trial functions
+//	erlang       one shared queue, exactly
 //
 // The arguments are in docs/proofs.md.
 package proof
