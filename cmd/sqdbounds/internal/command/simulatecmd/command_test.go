@@ -188,7 +188,7 @@ func TestFiles(t *testing.T) {
 		trace.WriteString(strconv.Itoa(1000+i/2*7) + "\n")
 	}
 	write(t, "trace.txt", trace.String())
-	if r := reportOf(t, "-N 1 -rho 0.5 --service constant --arrivals trace:trace.txt --jobs 2e4"); math.Abs(float64(r.Delay.Mean)-1.5) > 1e-3 {
+	if r := reportOf(t, "-N 1 -rho 0.5 --service constant --arrivals trace:trace.txt#tick=0 --jobs 2e4"); math.Abs(float64(r.Delay.Mean)-1.5) > 1e-3 {
 		t.Errorf("pairs of jobs: %+v", r)
 	}
 	write(t, "edges.csv", "from;to\r\n1;2\r\n2;3\r\n3;4\r\n4;1\r\n")
