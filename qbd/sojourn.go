@@ -114,7 +114,7 @@ const maxSojournWork = 2e12
 func (r *Result) SojournTail(ctx context.Context, times []float64) ([]float64, error) {
 	a := &algebra{ctx: ctx}
 	s, start, err := r.sojourn(a)
-	if err != nil {
+	if err != nil || len(times) == 0 {
 		return nil, err
 	}
 	// Uniformisation: the phase changes at the ticks of a Poisson clock.
