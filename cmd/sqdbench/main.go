@@ -35,7 +35,7 @@ func main() {
 	frontier := pflag.Bool("frontier", false, "instead, time brackets on the textbook server")
 	pools := pflag.Bool("pools", false, "instead, time brackets on real servers and bursty arrivals")
 	grid := pflag.String("grid", "", "instead, draw the gaps over N and the load to this PNG `file`")
-	qbd := pflag.Bool("qbd", false, "instead, time the QBD solver on full blocks and on large sparse ones")
+	qbd := pflag.String("qbd", "", "instead, time the QBD solver on `blocks` that are full or sparse")
 	pflag.Parse()
 	job := b.compare
 	switch {
@@ -45,8 +45,8 @@ func main() {
 		job = b.pools
 	case *grid != "":
 		job = func() error { return b.grid(*grid) }
-	case *qbd:
-		job = b.qbd
+	case *qbd != "":
+		job = func() error { return b.qbd(*qbd) }
 	}
 	if err := b.run(job); err != nil {
 		fmt.Fprintln(os.Stderr, "sqdbench:", err)

@@ -30,15 +30,26 @@ import (
 //go:embed cyclic.py
 var cyclic string
 
-// qbd prints the tables of the QBD solver.
-func (b *bench) qbd() error {
+// qbd prints a table of the QBD solver.
+func (b *bench) qbd(blocks string) error {
+	switch blocks {
+	case "sparse":
+		return b.textbookQueues()
+	case "full":
+	default:
+		return fmt.Errorf("--qbd %s: must be full or sparse", blocks)
+	}
 	fmt.Println("| Work | sqdbounds | NumPy | Speed against NumPy |\n|---|---|---|---|")
 	for _, m := range []int{100, 300, 600, 1000} {
 		if err := b.fullBlocks(m); err != nil {
 			return err
 		}
 	}
-	fmt.Println("\n| 20,000 phases, ρ=0.8 | Cost | Error of the mean level |\n|---|---|---|")
+	return nil
+}
+
+func (b *bench) textbookQueues() error {
+	fmt.Println("| 20,000 phases, ρ=0.8 | Cost | Error of the mean level |\n|---|---|---|")
 	for _, q := range textbook.Queues(20_000, 0.8) {
 		cost, mean, err := b.solveFiles(q.Chain)
 		if err != nil {
@@ -88,7 +99,7 @@ func randomBlocks(m int) (blocks [4]dense.Matrix) {
 
 // fullBlocks lets the two sides take turns, and keeps each one's least time.
 func (b *bench) fullBlocks(m int) error {
-	const turns = 3
+	const turns = 2
 	blocks := randomBlocks(m)
 	chain, raw := qbd.Chain{}, filepath.Join(b.dir, "blocks")
 	var data []byte
@@ -118,7 +129,7 @@ func (b *bench) fullBlocks(m int) error {
 		theirSolve, theirProduct = min(theirSolve, s), min(theirProduct, p)
 	}
 	row := func(work string, ours, theirs float64) {
-		fmt.Printf("| %s, m=%d | %.3g ms | %.3g ms | %.2f |\n", work, m, 1000*ours, 1000*theirs, theirs/ours)
+		fmt.Printf("| %s, m=%d | %.3g s | %.3g s | %.2f |\n", work, m, ours, theirs, theirs/ours)
 	}
 	row("Matrix product", product, theirProduct)
 	row("`qbd.Solve`", solve, theirSolve)
