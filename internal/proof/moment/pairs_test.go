@@ -2,6 +2,8 @@ package moment
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -79,6 +81,107 @@ func TestMalformedPairCertificatesProveNothing(t *testing.T) {
 		p, c := single()
 		if spoil(p, c); !math.IsInf(p.Check(c), 1) {
 			t.Errorf("%s: got %g", name, p.Check(c))
+		}
+	}
+}
+
+// randomPairs has terms and squares in neighbouring levels only, so nothing is left to ε.
+func randomPairs(random *rand.Rand, buffer int) (*Pairs, *PairCertificate) {
+	const n = 3
+	numbers := func(count int) (x []float64) {
+		for range count {
+			x = append(x, random.NormFloat64())
+		}
+		return x
+	}
+	p := &Pairs{N: n, Workers: 2, Buffer: buffer, Arrivals: Exact(4), Routing: []Ball{{}, Exact(0.25), Exact(0.375), Exact(1)}, Weights: numbers(6)}
+	c := &PairCertificate{Growth: numbers(n), Terms: []Monomial{Product(Z(1), Z(1), Z(1)), Product(Z(2), Z(2))}, Coefs: numbers(2)}
+	c.Squares = Squares{[]Monomial{{}, {R(2)}, Product(Z(2), Z(3), Z(3), R(3))}, [][]float64{numbers(3), numbers(3)}}
+	for range 3 {
+		c.Steps = append(c.Steps, numbers(n))
+		c.Frames = append(c.Frames, Frame{random.NormFloat64(), 2 + random.Float64(), [3]float64(numbers(3)), 3})
+	}
+	return p, c
+}
+
+// definition returns f + Gh + σ at the counts q[0] = N, q[1], …, with the links from K on left out.
+func (c *PairCertificate) definition(p *Pairs, q [4]int) (sum float64) {
+	value := func(m Monomial, q [4]int) float64 {
+		v := 1.0
+		for _, s := range m.Factors() {
+			fr, x := c.Frames[s.Level()-1], q[s.Level()]
+			z := (float64(x) - fr.Centre) / fr.Unit
+			if s == R(s.Level()) {
+				z = (p.Routing[x].Mid - fr.Fit[0] - fr.Fit[1]*z - fr.Fit[2]*z*z) / fr.Rest
+			}
+			v *= z
+		}
+		return v
+	}
+	change := func(k, by int) float64 {
+		next := q
+		next[k] += by
+		sum := float64(by) * c.Steps[k-1][min(q[k], next[k])]
+		for i, m := range c.Terms {
+			sum += c.Coefs[i] * (value(m, next) - value(m, q))
+		}
+		return sum
+	}
+	for k := 1; k <= 3; k++ {
+		if sum += p.Weights[k-1] * float64(q[k]) / 3; q[k] < q[k-1] && (p.Buffer == 0 || k <= p.Buffer) {
+			sum += p.Arrivals.Mid * (p.Routing[q[k-1]].Mid - p.Routing[q[k]].Mid) * change(k, 1)
+		}
+		if k < 3 && q[k] > q[k+1] {
+			sum += float64(min(k, 2)*(q[k]-q[k+1])) * change(k, -1)
+		}
+	}
+	for _, root := range c.Roots {
+		sum += math.Pow(root[0]+root[1]*value(c.Basis[1], q)+root[2]*value(c.Basis[2], q), 2)
+	}
+	return sum
+}
+
+// tailByDefinition is V_K, as the docs give it.
+func (c *PairCertificate) tailByDefinition(p *Pairs) (v [4]float64) {
+	var a, b [4]float64
+	w, beta := slices.Max(p.Weights[3:]), 0.0
+	link := func(x, y int, from, to float64) float64 {
+		return 4*(p.Routing[x].Mid-p.Routing[y].Mid)*to - 2*float64(x-y)*from
+	}
+	for x := 1; x <= 3; x++ {
+		a[x], b[x] = math.Inf(-1), math.Inf(-1)
+		for y := range x {
+			b[x] = max(b[x], link(x, y, c.Growth[x-1], c.Growth[y])+b[y])
+			a[x] = max(a[x], w*float64(y)/3+link(x, y, c.Steps[2][x-1], c.Steps[2][y]+c.Growth[y])+a[y]+b[y])
+		}
+		beta = max(beta, (w*float64(x)/3+b[x])/(2*float64(x)-4*p.Routing[x].Mid))
+	}
+	for x := range v {
+		v[x] = a[x] + beta*4*p.Routing[x].Mid
+	}
+	return v
+}
+
+func TestPairsAgainstTheDefinition(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for trial := range 200 {
+		p, c := randomPairs(random, trial%2*2)
+		want, tail := math.Inf(-1), c.tailByDefinition(p)
+		for code := range 64 {
+			if q := [4]int{3, code / 16, code / 4 % 4, code % 4}; q[1] >= q[2] && q[2] >= q[3] && (q[3] == 0 || p.Buffer == 0) {
+				want = max(want, c.definition(p, q)+tail[q[3]])
+			}
+		}
+		got := p.Check(c)
+		if got < want-1e-11 || !near(got, want) {
+			t.Fatalf("trial %d: got %.12g, want %.12g", trial, got, want)
+		}
+		// Rates that are off by less than their radii must cover the true ones.
+		for _, b := range []*Ball{&p.Arrivals, &p.Routing[1], &p.Routing[2]}[trial%3:][:1] {
+			*b = Ball{b.Mid * (1 + 0.01*float64(2*random.IntN(2)-1)), b.Mid * 0.0101}
+		}
+		if wide := p.Check(c); wide < got {
+			t.Fatalf("trial %d: got %g for wide rates, and %g within them", trial, wide, got)
 		}
 	}
 }

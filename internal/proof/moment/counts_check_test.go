@@ -1,0 +1,129 @@
+package moment
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/sqdbounds/sqdbounds/internal/proof/model"
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
+)
+
+// randomCertificate has one range, and a different test function in each arrival phase.
+func randomCertificate(c *Chart, random *rand.Rand) *CountCertificate {
+	cert := &CountCertificate{
+		Top: c.Top, Curvature: random.Float64(), Slope: c.Slope + 1, Potential: goodPotential(c.Counts),
+		Tails: [3]float64{random.Float64(), random.Float64(), random.Float64()}, Ranges: []Range{{Centre: c.Centre[:]}},
+	}
+	x, y := Count(len(c.Classes)-1), Count(len(c.Classes))
+	for range c.Arriving {
+		root := func() []float64 { return []float64{random.NormFloat64(), random.NormFloat64()} }
+		cert.Ranges[0].Phases = append(cert.Ranges[0].Phases, Cell{
+			[]Monomial{Product(Total, y), Product(x, y)}, root(),
+			[]Part{{[]Fact{{Kind: Started}, {Holding, []int{1}, 0}}, Squares{[]Monomial{{}, {y}}, [][]float64{root(), root()}}}},
+		})
+	}
+	return cert
+}
+
+func TestRemainderAgainstTheDefinition(t *testing.T) {
+	eachState(outward.Upper, func(p testPool, _ *model.Pool, c *Chart, servers []testServer, random *rand.Rand) {
+		if random.IntN(5) > 0 {
+			return
+		}
+		cert, j, here := randomCertificate(c, random), random.IntN(len(c.Arriving)), p.symbols(c, servers)
+		cells := cert.Ranges[0].Phases
+		h := func(phase int) func([]testServer) float64 {
+			return func(servers []testServer) float64 {
+				at := p.symbols(c, servers)
+				return cells[phase].test().at(at) + cert.Curvature*at[Total]*at[Total]
+			}
+		}
+		_, want := p.changes(c.Counts, servers, h(j))
+		want += c.Ceiling(cert.Slope).at(here)
+		for k := range cells {
+			arrival, _ := p.changes(c.Counts, servers, h(k))
+			want += c.Arriving[j][k].Mid*arrival + c.Switching[j][k].Mid*(h(k)(servers)-h(j)(servers))
+		}
+		for i, tail := range c.Tails(cert.Potential, j) {
+			want += cert.Tails[i] * tail.at(here)
+		}
+		part := cells[j].Parts[0]
+		for _, root := range part.Roots {
+			want += c.Fact(part.Facts[0]).at(here) * c.Fact(part.Facts[1]).at(here) * math.Pow(root[0]+root[1]*here[part.Basis[1][0]], 2)
+		}
+		if got, ok := c.remainder(cert, cells, j); !ok || !near(got.at(here), want) {
+			t.Fatalf("%v in %v: got %g, want %g", p, servers, got.at(here), want)
+		}
+	})
+}
+
+// The model's rates, against figures worked out by hand.
+func TestCountsOfAPool(t *testing.T) {
+	c, _ := testPool{speeds: []float64{3, 1, 1}, workers: 2, service: model.Erlang(2), choices: 2, load: 0.5, bursty: true}.
+		counts(func(_, jobs int) float64 { return float64(jobs) }, 1, outward.Lower)
+	v := goodPotential(c)
+	d, _ := c.drain(v)
+	// The rate is 5. The two slow servers get a third of the jobs, and all three have the speed 5.
+	// The surplus of 0.6 leaves a rise of 1.75 − 1.25·0.6 = 1, and the work is 1 and 1/2.
+	got := []float64{c.Arriving[0][1].Mid, c.Switching[0][1].Mid, c.Switching[0][0].Mid, c.Rate(0).Mid, c.Crowding, c.Slope, d.step, d.lift, d.gross, d.net, c.beyond(d)}
+	if want := []float64{0.625, 1.25, 0, 1.25, 0.2, -1, 2, 3.8, 2, 1, 8.75 * 3.8}; !slices.EqualFunc(got, want, near) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	// With no ranges, the lower bound on the jobs is 0.
+	if got := c.Check(&CountCertificate{Slope: -1, Potential: v}); !near(got, 0) {
+		t.Errorf("the crude bound is %g", got)
+	}
+	if b := Enclose(outward.Interval{Lower: 1, Upper: 3}); b.Lower() > 1 || b.Upper() < 3 {
+		t.Errorf("%v misses 1 to 3", b)
+	}
+}
+
+// Radii far above rounding show a reversed rounding as plainly as a wrong sign: the
+// bound for wide rates must cover that for any rates within them.
+func TestWideRatesCoverTheirPoints(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, p := range testPools[:7] {
+		var points []float64
+		var wide [6]float64
+		for trial := range 7 {
+			c, _ := p.counts(func(row, jobs int) float64 { return float64((row + jobs) % 3) }, 0.5, outward.Upper)
+			chart := c.NewChart(c.States(p.workers+1), nil, 0, -1)
+			cert := randomCertificate(chart, rand.New(rand.NewPCG(5, 6)))
+			balls := slices.Concat([][]Ball{c.Finish, c.Advance}, c.Arriving, c.Switching)
+			blur := func(b *Ball) {
+				if trial == 0 {
+					b.Rad += 1e-3 * b.Mid
+				} else {
+					b.Mid *= 1 + 0.999e-3*float64(2*random.IntN(2)-1)
+				}
+			}
+			for _, row := range balls {
+				for i := range row {
+					blur(&row[i])
+				}
+			}
+			for i := range c.Classes {
+				blur(&c.Classes[i].Speed)
+			}
+			d, _ := c.drain(cert.Potential)
+			cert.Tails[2] = 0
+			points = []float64{d.lift, d.step, -d.net, -d.gross, c.beyond(d), c.Check(cert)}
+			for i, point := range points {
+				if trial == 0 {
+					wide[i] = point
+				} else if !(point <= wide[i]+1e-12) || math.IsInf(wide[i], 0) {
+					t.Errorf("%v: figure %d is %g for wide rates, and %g within them", p, i, wide[i], point)
+				}
+			}
+		}
+	}
+}
+
+func TestStatesAreLimited(t *testing.T) {
+	p, _ := alone(outward.Upper)
+	if most := 255 - symbols; len(p.States(most)) != most+1 || p.States(most+1) != nil {
+		t.Errorf("got %d and %d states", len(p.States(most)), len(p.States(most+1)))
+	}
+}
