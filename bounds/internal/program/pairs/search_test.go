@@ -211,28 +211,3 @@ func TestConcurrentCallsAgree(t *testing.T) {
 		t.Errorf("got %v", results)
 	}
 }
-
-// BenchmarkGap reports the delay's bracket at the default budget. The time is for both sides.
-func BenchmarkGap(b *testing.B) {
-	run := func(n, d int, load float64) {
-		b.Run(fmt.Sprintf("d=%d/rho=%g/N=%d", d, load, n), func(b *testing.B) {
-			var lower, upper float64
-			for b.Loop() {
-				lower, upper = bracket(b, choices(n, d, false, 0, load), jobs, Settings{Work: defaultWork})
-			}
-			b.ReportMetric(lower/load, "lower")
-			b.ReportMetric(upper/load, "upper")
-			b.ReportMetric(100*(upper/lower-1), "%gap")
-		})
-	}
-	for _, load := range []float64{0.7, 0.9, 0.99} {
-		for _, n := range []int{10, 16, 20, 30, 50, 100, 300, 1000} {
-			run(n, 2, load)
-		}
-	}
-	for _, n := range []int{30, 100, 1000} {
-		for _, d := range []int{3, 10, n} {
-			run(n, d, 0.9)
-		}
-	}
-}

@@ -1,0 +1,77 @@
+package program_test
+
+import (
+	"cmp"
+	"fmt"
+	"testing"
+
+	"github.com/sqdbounds/sqdbounds/bounds"
+)
+
+// halves has half of its servers at half the speed.
+func halves(n int) bounds.System {
+	return bounds.System{Servers: n, Load: 0.8, Speeds: []bounds.Class{{Count: n / 2, Speed: 1}, {Count: n / 2, Speed: 0.5}}}
+}
+
+func variable(n int) bounds.System {
+	service, _ := bounds.H2Service(4)
+	return bounds.System{Servers: n, Load: 0.7, Service: service}
+}
+
+func solve(t testing.TB, sys bounds.System, set *bounds.Settings) *bounds.Result {
+	t.Helper()
+	sys.Choices = cmp.Or(sys.Choices, 2)
+	r, err := bounds.Solve(t.Context(), sys, set)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// The delays are from long simulations, with the half-widths of their 95 % intervals.
+func TestAgainstSimulations(t *testing.T) {
+	for name, c := range map[string]struct {
+		bounds.System
+		delay, halfWidth, gap float64
+	}{
+		"speeds":       {halves(100), 3.241625, 0.002037, 0.01},
+		"service":      {variable(100), 2.261733, 0.002577, 0.02},
+		"workers":      {bounds.System{Servers: 100, Load: 0.9, Concurrency: 4}, 1.208002, 0.000640, 0.01},
+		"few are idle": {bounds.System{Servers: 20, Load: 0.95}, 3.8155, 0.002, 0.02},
+	} {
+		r := solve(t, c.System, &bounds.Settings{Tolerance: c.gap, Budget: 0.5})
+		if r.Delay.Lower > c.delay+2*c.halfWidth || r.Delay.Upper < c.delay-2*c.halfWidth || r.Delay.Gap() > c.gap || r.UpperMethod != "moment program" {
+			t.Errorf("%s: got %v from the %s, want %g within a gap of %g", name, r.Delay, r.UpperMethod, c.delay, c.gap)
+		}
+	}
+}
+
+// BenchmarkGap reports the gap of the mean delay at the default budget.
+func BenchmarkGap(b *testing.B) {
+	stages, _ := bounds.ErlangService(3)
+	clustered, _ := bounds.HyperexponentialArrivals(4)
+	modulated, _ := bounds.ModulatedArrivals(100, 500, 1, 9)
+	for _, c := range []struct {
+		name string
+		pool func(n int) bounds.System
+	}{
+		{"speeds", halves},
+		{"h2", variable},
+		{"erlang", func(n int) bounds.System { return bounds.System{Servers: n, Load: 0.8, Service: stages} }},
+		{"workers", func(n int) bounds.System { return bounds.System{Servers: n, Load: 0.9, Concurrency: 8} }},
+		{"h2-arrivals", func(n int) bounds.System { return bounds.System{Servers: n, Load: 0.8, Arrivals: clustered} }},
+		{"mmpp", func(n int) bounds.System { return bounds.System{Servers: n, Load: 0.8, Arrivals: modulated} }},
+		{"heavy", func(n int) bounds.System { return bounds.System{Servers: n, Load: 0.99} }},
+		{"d=10", func(n int) bounds.System { return bounds.System{Servers: n, Load: 0.9, Choices: 10} }},
+	} {
+		for _, n := range []int{20, 100, 1000} {
+			b.Run(fmt.Sprintf("%s/N=%d", c.name, n), func(b *testing.B) {
+				var r *bounds.Result
+				for b.Loop() {
+					r = solve(b, c.pool(n), nil)
+				}
+				b.ReportMetric(100*r.Delay.Gap(), "%gap")
+			})
+		}
+	}
+}
