@@ -15,6 +15,7 @@ type Chart struct {
 	From   int // the range of the total
 	To     int // −1 for no end
 
+	weights            [][]int // of each state in each symbol
 	arrivals, services []move
 }
 
@@ -24,71 +25,76 @@ type move struct {
 	rate Polynomial
 }
 
-// An integerForm is form[0] + Σ form[s]·s.
-type integerForm [256]float64
-
-func (f *integerForm) polynomial() (p Polynomial) {
-	for s, c := range f {
-		if c != 0 {
-			p = append(p, Term{Monomial{Symbol(s)}, Exact(c)})
-		}
-	}
-	return p
+// A linear function of the symbols, with integer coefficients that are exact.
+type linear struct {
+	Polynomial      // without the constant
+	constant   Ball // which the centres add to
 }
 
-// above adds to f a multiple of the servers in a state or above it.
-func (c *Chart) above(f *integerForm, by float64, state int) {
-	if s := c.States[state]; s.Parent < 0 {
-		f[0] += by * float64(c.Classes[s.Class].Count)
-	} else {
-		f[Count(state)] += by
-		f[0] += by * float64(c.Centre[Count(state)])
-	}
+// less is f − n.
+func (f linear) less(n int) Polynomial {
+	return append(slices.Clone(f.Polynomial), Term{Coef: f.constant.Sub(Exact(float64(n)))})
 }
 
-// holding counts the servers in the states that keep accepts.
-func (c *Chart) holding(keep func(state int) bool) *integerForm {
-	f := new(integerForm)
+func (f linear) polynomial() Polynomial { return f.less(0) }
+
+// sum writes that of g over the servers, plus total times the total, in the symbols. The
+// weights are triangular with a unit diagonal, so one state after the other settles its own.
+func (c *Chart) sum(total int64, g func(state int) int) (f linear) {
+	add := func(s Symbol, by int64) {
+		f.Polynomial = append(f.Polynomial, Term{Monomial{s}, Exact(float64(by))})
+		f.constant = f.constant.Add(Exact(float64(by)).Scale(float64(c.Centre[s])))
+	}
+	if total != 0 {
+		add(Total, total)
+	}
+	settled := make([]int64, len(c.States))
 	for i, s := range c.States {
-		if keep(i) {
-			c.above(f, 1, i)
+		by := int64(g(i)) - settled[i]
+		if by == 0 {
+			continue
+		} else if s.Jobs == 0 {
+			f.constant = f.constant.Add(Exact(float64(by)).Scale(float64(c.Classes[s.Class].Count)))
+		} else {
+			add(Count(i), by)
 		}
-		if s.Parent >= 0 && keep(s.Parent) {
-			c.above(f, -1, i)
+		for j, weight := range c.weights[i] {
+			settled[j] += by * int64(weight)
 		}
 	}
 	return f
 }
 
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// holding counts the servers in one state.
+func (c *Chart) holding(state int) Polynomial {
+	return c.sum(0, func(i int) int { return count(i == state) }).polynomial()
+}
+
 // level is Q_k.
-func (c *Chart) level(k int) *integerForm {
-	return c.holding(func(i int) bool { return c.States[i].Jobs >= k })
+func (c *Chart) level(k int) linear {
+	return c.sum(0, func(i int) int { return count(c.States[i].Jobs >= k) })
 }
 
 // left counts the jobs that each server has beyond the highest marked level that it reaches.
-func (c *Chart) left(marked func(level int) bool) *integerForm {
-	f, floor := &integerForm{0: float64(c.Centre[Total]), Total: 1}, make([]int, c.Top+1)
+func (c *Chart) left(marked func(level int) bool) linear {
+	floor := make([]int, c.Top+1)
 	for k := 1; k <= c.Top; k++ {
 		if floor[k] = floor[k-1]; marked(k) {
 			floor[k] = k
 		}
 	}
-	for i, s := range c.States {
-		if s.Jobs > 0 {
-			c.above(f, float64(floor[s.Jobs-1]-floor[s.Jobs]), i)
-		}
-	}
-	return f
+	return c.sum(1, func(i int) int { return -floor[c.States[i].Jobs] })
 }
 
 // beyond is Σ_{l>k} Q_l, for k up to Top.
-func (c *Chart) beyond(k int) *integerForm { return c.left(func(l int) bool { return l <= k }) }
-
-// less is f − n.
-func (f integerForm) less(n int) Polynomial {
-	f[0] -= float64(n)
-	return f.polynomial()
-}
+func (c *Chart) beyond(k int) linear { return c.left(func(l int) bool { return l <= k }) }
 
 // Times multiplies two polynomials.
 func (a Polynomial) Times(b Polynomial) Polynomial {
@@ -99,7 +105,7 @@ func (a Polynomial) Times(b Polynomial) Polynomial {
 
 // slope is (F(x) − F(y))/(x − y). F(x) is a product of d factors (x − i)/(N − i), and
 // they go from y to x one at a time.
-func (c *Chart) slope(x, y *integerForm) Polynomial {
+func (c *Chart) slope(x, y linear) Polynomial {
 	n, sum := float64(c.Servers), Sum{}
 	for changed := range c.Choices {
 		part, share := constant(Exact(1)), Exact(1).Sub(c.Random)
@@ -122,7 +128,7 @@ func (c *Chart) slope(x, y *integerForm) Polynomial {
 
 // routing is F(Q_k).
 func (c *Chart) routing(k int) Polynomial {
-	return c.slope(c.level(k), new(integerForm)).Times(c.level(k).polynomial())
+	return c.slope(c.level(k), linear{}).Times(c.level(k).polynomial())
 }
 
 // Open reports whether queues can be longer than Top.
@@ -131,25 +137,24 @@ func (c *Chart) Open() bool { return c.Buffer == 0 || c.Top < c.Buffer }
 // NewChart takes the states up to top jobs, and the centres of the symbols from 0 on.
 func (p *Counts) NewChart(states []State, centre []int, from, to int) *Chart {
 	c := &Chart{Counts: p, States: states, From: from, To: to}
-	for _, s := range states {
-		c.Top = max(c.Top, s.Jobs)
+	for _, a := range states {
+		weights := make([]int, len(states))
+		for i, s := range states {
+			weights[i] = a.Weight(s)
+		}
+		c.Top, c.weights = max(c.Top, a.Jobs), append(c.weights, weights)
 	}
 	copy(c.Centre[:], centre)
 	c.Centre[Lost], c.Centre[Spread] = 0, 0
 	between := func(from, to int, rate Polynomial) move {
-		m := move{rate: rate}
-		for ; from >= 0; from = states[from].Parent {
-			m.by[Count(from)]--
-			m.by[Total]--
-		}
-		for ; to >= 0; to = states[to].Parent {
-			m.by[Count(to)]++
-			m.by[Total]++
+		m := move{[256]int{Total: states[to].Jobs - states[from].Jobs}, rate}
+		for i, weights := range c.weights {
+			m.by[Count(i)] = weights[to] - weights[from]
 		}
 		return m
 	}
 	for i, s := range states {
-		here := c.holding(func(j int) bool { return j == i }).polynomial()
+		here := c.holding(i)
 		if s.Jobs < c.Top {
 			c.arrivals = append(c.arrivals, between(i, s.Joined, here.Times(c.slope(c.level(s.Jobs), c.level(s.Jobs+1)))))
 		}

@@ -15,9 +15,9 @@ type CountCertificate struct {
 	// Curvature times the square of the symbol Total is added to the test function on the
 	// last range. All else there has that symbol once at most.
 	Curvature float64
-	Slope     float64    // for Chart.Ceiling
-	Potential Potential  // for Chart.Tails
-	Tails     [3]float64 // their weights, not negative
+	Slope     float64        // for Chart.Ceiling
+	Potential Potential      // for Chart.Tails
+	Tails     [Tails]float64 // their weights, not negative
 }
 
 // A Range is the totals from From up to the next range. The first starts at 0.
@@ -86,12 +86,12 @@ func (cell Cell) test() (h Polynomial) {
 // Sizes is at least the absolute value of each symbol, or of its mean for Spread. It is
 // of no use for a total with no end.
 func (c *Chart) Sizes() (reach [256]float64) {
-	span := func(s Symbol, from, to int) { reach[s] = float64(max(c.Centre[s]-from, to-c.Centre[s])) }
-	span(Total, c.From, c.To)
+	span := func(s Symbol, from, to float64) { reach[s] = max(float64(c.Centre[s])-from, to-float64(c.Centre[s])) }
+	span(Total, float64(c.From), float64(c.To))
 	span(Lost, 0, 1)
 	span(Spread, 0, meanSpread)
 	for i, s := range c.States {
-		span(Count(i), 0, c.Classes[s.Class].Count)
+		span(Count(i), 0, float64(c.Classes[s.Class].Count)*float64(slices.Max(c.weights[i])))
 	}
 	return reach
 }
@@ -154,7 +154,6 @@ func (c *Chart) bowl(cert *CountCertificate) Polynomial {
 func (c *Chart) remainder(cert *CountCertificate, cells []Cell, j int) (_ Polynomial, ok bool) {
 	var sum, arrived Sum
 	one, here := constant(Exact(1)), cells[j].test()
-	sum.Add(Monomial{}, Ball{})
 	sum.AddScaled(Exact(1), c.Ceiling(cert.Slope))
 	for k, cell := range cells {
 		arrived.AddScaled(c.Arriving[j][k], append(cell.test(), c.bowl(cert)...))

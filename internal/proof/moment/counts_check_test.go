@@ -14,14 +14,14 @@ import (
 func randomCertificate(c *Chart, random *rand.Rand) *CountCertificate {
 	cert := &CountCertificate{
 		Top: c.Top, Curvature: random.Float64(), Slope: c.Slope + 1, Potential: goodPotential(c.Counts),
-		Tails: [3]float64{random.Float64(), random.Float64(), random.Float64()}, Ranges: []Range{{Centre: c.Centre[:]}},
+		Tails: [Tails]float64{0.1, 0.2, 0.3, 0.4, 0.5}, Ranges: []Range{{Centre: c.Centre[:]}},
 	}
 	x, y := Count(len(c.Classes)-1), Count(len(c.Classes))
 	for range c.Arriving {
 		root := func() []float64 { return []float64{random.NormFloat64(), random.NormFloat64()} }
 		cert.Ranges[0].Phases = append(cert.Ranges[0].Phases, Cell{
 			[]Monomial{Product(Total, y), Product(x, y)}, root(),
-			[]Part{{[]Fact{{Kind: Started}, {Holding, []int{1}, 0}}, Squares{[]Monomial{{}, {y}}, [][]float64{root(), root()}}}},
+			[]Part{{[]Fact{{Kind: Started}, {Holding, []int{0, 1, 2}, 0}}, Squares{[]Monomial{{}, {y}}, [][]float64{root(), root()}}}},
 		})
 	}
 	return cert
@@ -67,8 +67,8 @@ func TestCountsOfAPool(t *testing.T) {
 	d, _ := c.drain(v)
 	// The rate is 5. The two slow servers get a third of the jobs, and all three have the speed 5.
 	// The surplus of 0.6 leaves a rise of 1.75 − 1.25·0.6 = 1, and the work is 1 and 1/2.
-	got := []float64{c.Arriving[0][1].Mid, c.Switching[0][1].Mid, c.Switching[0][0].Mid, c.Rate(0).Mid, c.Crowding, c.Slope, d.step, d.lift, d.gross, d.net, c.beyond(d)}
-	if want := []float64{0.625, 1.25, 0, 1.25, 0.2, -1, 2, 3.8, 2, 1, 8.75 * 3.8}; !slices.EqualFunc(got, want, near) {
+	got := []float64{c.Arriving[0][1].Mid, c.Switching[0][1].Mid, c.Switching[0][0].Mid, c.Rate(0).Mid, c.Crowding, c.Slope, d.step, d.surplus, d.gross, d.net, c.beyond(d)}
+	if want := []float64{0.625, 1.25, 0, 1.25, 0.2, -1, 2, 1.8, 2, 1, 8.75 * 3.8}; !slices.EqualFunc(got, want, near) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	// With no ranges, the lower bound on the jobs is 0.
@@ -108,8 +108,8 @@ func TestWideRatesCoverTheirPoints(t *testing.T) {
 				blur(&c.Classes[i].Speed)
 			}
 			d, _ := c.drain(cert.Potential)
-			cert.Tails[2] = 0
-			points = []float64{d.lift, d.step, -d.net, -d.gross, c.beyond(d), c.Check(cert)}
+			cert.Tails[4] = 0
+			points = []float64{d.surplus, d.step, -d.net, -d.gross, c.beyond(d), c.Check(cert)}
 			for i, point := range points {
 				if trial == 0 {
 					wide[i] = point
@@ -121,9 +121,46 @@ func TestWideRatesCoverTheirPoints(t *testing.T) {
 	}
 }
 
+func TestWeightsAreTriangular(t *testing.T) {
+	for _, p := range append(testPools, testPool{speeds: []float64{1, 1}, workers: 4, service: model.Erlang(4), choices: 2, load: 0.5}) {
+		c, _ := p.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+		states := c.States(p.workers + 2)
+		for i, a := range states {
+			for j, s := range states[:i+1] {
+				if a.Weight(s) != count(i == j) {
+					t.Fatalf("%v has the weight %d in the later %v", s, a.Weight(s), a)
+				}
+			}
+		}
+	}
+}
+
 func TestStatesAreLimited(t *testing.T) {
 	p, _ := alone(outward.Upper)
 	if most := 255 - symbols; len(p.States(most)) != most+1 || p.States(most+1) != nil {
 		t.Errorf("got %d and %d states", len(p.States(most)), len(p.States(most+1)))
+	}
+}
+
+// A polynomial that is the same on both sides of a joint may be written round other centres.
+func TestSeamsFollowTheCentres(t *testing.T) {
+	p, _ := alone(outward.Upper)
+	q, states := Count(1), p.States(2)
+	below, above := p.NewChart(states, nil, 0, 2), p.NewChart(states, append(make([]int, q), 1), 3, -1)
+	lower := Polynomial{{Monomial{q}, Exact(2)}}
+	same, other := above.seam(below, append(lower, Term{Coef: Exact(2)}), lower), above.seam(below, lower, lower)
+	if !near(same.Upper(), 0) || !near(other.Upper(), 2*2*1.5) {
+		t.Errorf("got %v and %v", same, other)
+	}
+}
+
+func TestSpreadIsTakenAtItsMean(t *testing.T) {
+	p, _ := testPools[0].counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+	for want, facts := range map[float64][]Fact{3: {{Kind: Scattered}}, math.Inf(1): {{Kind: Scattered}, {Kind: Started}}} {
+		cell := Cell{Parts: []Part{{facts, Squares{[]Monomial{{}}, [][]float64{{1}}}}}}
+		got := p.Check(&CountCertificate{Top: 2, Potential: goodPotential(p), Ranges: []Range{{Phases: []Cell{cell}}}})
+		if got < want || got > want+1e-9 {
+			t.Errorf("%v: got %g, want %g", facts, got, want)
+		}
 	}
 }

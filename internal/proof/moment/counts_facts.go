@@ -12,7 +12,7 @@ type Fact struct {
 // Kind is the form of a fact.
 type Kind int
 
-// X counts the servers in the states Of, and S is the total.
+// X adds Of[i], up to 255, for each server in the state i, and S is the total.
 const (
 	Holding     Kind = iota // X
 	Integer                 // (X − N)·(X − N − 1)
@@ -32,7 +32,12 @@ const largest = 1 << 29
 
 // Fact returns the polynomial, or 0 if the fact does not hold on the chart.
 func (c *Chart) Fact(f Fact) Polynomial {
-	x := c.holding(func(i int) bool { return slices.Contains(f.Of, i) })
+	x := c.sum(0, func(i int) int {
+		if i >= len(f.Of) || f.Of[i] < 0 || f.Of[i] > 255 {
+			return 0
+		}
+		return f.Of[i]
+	})
 	switch {
 	case f.Kind == Holding:
 		return x.polynomial()
@@ -60,24 +65,71 @@ func (c *Chart) Fact(f Fact) Polynomial {
 	return nil
 }
 
-// Tails returns polynomials for an arrival phase, of an open chart. Over all
-// phases and ranges, none has a negative mean.
-func (c *Chart) Tails(v Potential, phase int) (tails [3]Polynomial) {
+// Tails is the number of polynomials that Chart.Tails returns.
+const Tails = 5
+
+// Tails returns polynomials for an arrival phase, of an open chart. Over all phases and
+// ranges, none has a negative mean. Two are the drain's, and two more have the work
+// that crosses into the tail in place of its largest value. The last is for Spread.
+func (c *Chart) Tails(v Potential, phase int) (tails [Tails]Polynomial) {
 	d, ok := c.drain(v)
 	if !ok {
 		return tails
 	}
 	rate, z := c.Rate(phase), c.beyond(c.Top-1).polynomial()
-	var first, second Sum
-	first.AddScaled(rate.Scale(d.lift), c.routing(c.Top-1))
-	first.AddScaled(Exact(-d.net), z)
-	second.AddScaled(rate.Scale(d.step), c.routing(c.Top-1))
-	second.AddScaled(Exact(-d.gross), z)
-	second.AddProduct(rate, z, c.slope(c.level(c.Top), new(integerForm)))
-	if tails[0], tails[1] = first.Terms, second.Terms; c.Cohesive() {
-		tails[2] = Polynomial{{Coef: Exact(meanSpread)}, {Monomial{Spread}, Exact(-1)}}
+	for i := range 4 {
+		if i > 1 && (len(c.Finish) == 1 || c.Choices == 1) {
+			break
+		}
+		var sum Sum
+		each := Exact(d.step)
+		if i > 1 {
+			each = Exact(1)
+			sum.AddScaled(Exact(1), c.crossing(v, rate))
+		}
+		if i%2 == 0 {
+			each = each.Add(Exact(d.surplus))
+			sum.AddScaled(Exact(-d.net), z)
+		} else {
+			sum.AddScaled(Exact(-d.gross), z)
+			sum.AddProduct(rate, z, c.slope(c.level(c.Top), linear{}))
+		}
+		sum.AddScaled(rate.Mul(each), c.routing(c.Top-1))
+		tails[i] = sum.Terms
+	}
+	if c.Cohesive() {
+		tails[4] = Polynomial{{Coef: Exact(meanSpread)}, {Monomial{Spread}, Exact(-1)}}
 	}
 	return tails
+}
+
+// crossing is at least the rate at which arrivals find work at the servers with Top − 1
+// jobs or more, less that at which departures from Top or more leave it there.
+func (c *Chart) crossing(v Potential, rate Ball) Polynomial {
+	work := func(state int) (sum Ball) {
+		for phase, n := range c.States[state].Busy {
+			sum = sum.Add(Exact(v.Work[phase]).Sub(Exact(slices.Min(v.Work))).Scale(float64(n)))
+		}
+		return sum
+	}
+	// To be joined, a server in the tail must be sampled, and another sample be there too.
+	n := float64(c.Servers)
+	var sum, deep Sum
+	deep.Add(Monomial{}, c.Random.Over(n))
+	deep.AddScaled(Exact(float64(c.Choices)).Over(n).Over(max(n-1, 1)), c.level(c.Top).polynomial())
+	for i, s := range c.States {
+		if s.Jobs == c.Top-1 {
+			sum.AddProduct(rate.Mul(work(i)), c.holding(i), c.slope(c.level(s.Jobs), c.level(c.Top)))
+		} else if s.Jobs == c.Top {
+			sum.AddProduct(rate.Mul(work(i)), c.holding(i), deep.Terms)
+			for _, step := range s.Service {
+				if c.States[step.To].Jobs < c.Top {
+					sum.AddScaled(step.Rate.Mul(work(step.To)).Scale(-1), c.holding(i))
+				}
+			}
+		}
+	}
+	return sum.Terms
 }
 
 // Ceiling is at least the cost. Beyond an open top level, it adds slope for each
@@ -89,7 +141,7 @@ func (c *Chart) Ceiling(slope float64) Polynomial {
 		if s.Jobs == c.Top && c.Open() {
 			cost = c.ceiling(c.Costs(s), s.Jobs, slope)
 		}
-		sum.AddScaled(Exact(cost), c.holding(func(j int) bool { return j == i }).polynomial())
+		sum.AddScaled(Exact(cost), c.holding(i))
 	}
 	if c.Open() {
 		sum.AddScaled(Exact(slope), c.beyond(c.Top).polynomial())

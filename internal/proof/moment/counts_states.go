@@ -5,15 +5,33 @@ import (
 	"slices"
 )
 
-// A State is what one server can be in. The states of a class form a tree, in which
-// each has one job more than its parent. The symbol of a state counts the servers
-// in it and above it.
+// A State is what one server can be in.
 type State struct {
 	Class, Jobs int
 	Busy        []int // the workers in each service phase
-	Parent      int   // −1 if there is no job
 	Joined      int   // the state after an arrival
 	Service     []Step
+}
+
+// Weight is what a server in the state s adds to the symbol of a. That symbol counts, among
+// the servers of a's class with at least its jobs, the ways to pick as many workers as a
+// has in each phase after the first. So it is Q_k if a has none there.
+func (a State) Weight(s State) int {
+	if s.Class != a.Class || s.Jobs < a.Jobs {
+		return 0
+	}
+	return Ways(s.Busy[1:], a.Busy[1:])
+}
+
+// Ways counts those of picking some[i] things out of all[i], for each i.
+func Ways(all, some []int) int {
+	ways := 1
+	for i, k := range some {
+		for picked := range k {
+			ways = ways * max(all[i]-picked, 0) / (picked + 1)
+		}
+	}
+	return ways
 }
 
 // A Step is a change of state by one worker.
@@ -33,25 +51,16 @@ const (
 // Count is the symbol of a state.
 func Count(state int) Symbol { return Symbol(state + symbols) }
 
-// States lists those with at most top jobs, the emptiest first, or none if they
-// are too many. An arrival leaves a server with top jobs as it is.
+// States lists those with at most top jobs, or none if they are too many. Each comes
+// after those whose symbols it adds to, since the search is breadth first and they are
+// fewer moves from an empty server. An arrival leaves a server with top jobs as it is.
 func (p *Counts) States(top int) (states []State) {
-	// find adds the state, after its parent, if it is new.
-	var find func(class, jobs int, busy []int) int
-	find = func(class, jobs int, busy []int) int {
-		if i := slices.IndexFunc(states, func(s State) bool {
-			return s.Class == class && s.Jobs == jobs && slices.Equal(s.Busy, busy)
-		}); i >= 0 {
-			return i
+	find := func(class, jobs int, busy []int) int {
+		i := slices.IndexFunc(states, func(s State) bool { return s.Class == class && s.Jobs == jobs && slices.Equal(s.Busy, busy) })
+		if i < 0 {
+			i, states = len(states), append(states, State{Class: class, Jobs: jobs, Busy: busy})
 		}
-		parent := -1
-		if jobs > p.Workers {
-			parent = find(class, jobs-1, busy)
-		} else if jobs > 0 {
-			parent = find(class, jobs-1, moved(busy, slices.IndexFunc(busy, func(n int) bool { return n > 0 }), -1))
-		}
-		states = append(states, State{Class: class, Jobs: jobs, Busy: busy, Parent: parent})
-		return len(states) - 1
+		return i
 	}
 	for class := range p.Classes {
 		find(class, 0, make([]int, len(p.Finish)))

@@ -13,8 +13,8 @@ type Potential struct{ Work, Surplus []float64 }
 // A drain holds the constants of two inequalities. For any K at least the workers, with
 // Z = Σ_{k>K} Q_k and λ the rate of the current arrival phase, these have means ≥ 0:
 //
-//	lift·λ·F(Q_K) − net·Z,   step·λ·F(Q_K) − (gross − λ·F(Q_{K+1})/Q_{K+1})·Z.
-type drain struct{ lift, net, step, gross float64 }
+//	(step + surplus)·λ·F(Q_K) − net·Z,   step·λ·F(Q_K) − (gross − λ·F(Q_{K+1})/Q_{K+1})·Z.
+type drain struct{ surplus, net, step, gross float64 }
 
 // drain reports false unless v proves the pool stable.
 func (p *Counts) drain(v Potential) (d drain, ok bool) {
@@ -46,7 +46,7 @@ func (p *Counts) drain(v Potential) (d drain, ok bool) {
 	width := func(x []float64) Ball { return Exact(slices.Max(x)).Sub(Exact(slices.Min(x))) }
 	gross, step := Exact(served).Scale(float64(p.Workers)), width(v.Work).Scale(float64(p.Workers)).Add(Exact(1))
 	d = drain{
-		lift: step.Add(width(v.Surplus).Scale(fastest)).Upper(), net: gross.Sub(Exact(brought)).Scale(slowest).Lower(),
+		surplus: width(v.Surplus).Scale(fastest).Upper(), net: gross.Sub(Exact(brought)).Scale(slowest).Lower(),
 		step: step.Upper(), gross: gross.Scale(slowest).Lower(),
 	}
 	return d, slowest > 0 && d.net > 0 && d.gross > 0
@@ -61,7 +61,7 @@ func (p *Counts) Drains(v Potential) bool {
 // beyond is at least the mean of Z, for any K at least the workers.
 func (p *Counts) beyond(d drain) (most float64) {
 	for j := range p.Arriving {
-		most = max(most, p.Rate(j).Scale(d.lift).Over(d.net).Upper())
+		most = max(most, p.Rate(j).Mul(Exact(d.step).Add(Exact(d.surplus))).Over(d.net).Upper())
 	}
 	return most
 }

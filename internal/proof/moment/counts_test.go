@@ -2,6 +2,7 @@ package moment
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -158,10 +159,12 @@ func (p testPool) symbols(c *Chart, servers []testServer) (values [256]float64) 
 		if p.buffer > 0 && s.jobs == p.buffer {
 			values[Lost] += chance
 		}
-		for at := slices.IndexFunc(c.States, func(o State) bool {
-			return o.Class == s.class && o.Jobs == min(s.jobs, c.Top) && slices.Equal(o.Busy, s.busy(len(c.Finish)))
-		}); at >= 0; at = c.States[at].Parent {
-			values[Count(at)]++
+		for at, a := range c.States {
+			ways := count(a.Class == s.class && a.Jobs <= s.jobs)
+			for phase, n := range s.busy(len(c.Finish))[1:] {
+				ways *= int(new(big.Int).Binomial(int64(n), int64(a.Busy[phase+1])).Int64())
+			}
+			values[Count(at)] += float64(ways)
 		}
 	}
 	n, r := float64(len(servers)), (1+2*p.load)/(1+p.load)
@@ -249,7 +252,7 @@ func TestFactsAgainstTheDefinition(t *testing.T) {
 			}
 		}
 		for kind := Holding - 1; kind <= Torn+1; kind++ {
-			f := Fact{kind, random.Perm(9)[:random.IntN(9)], random.IntN(10) - 1}
+			f := Fact{kind, append(random.Perm(9)[:random.IntN(9)], -1), random.IntN(10) - 1}
 			if got := c.Fact(f).at(here); got < -1e-9 {
 				t.Fatalf("%v in %v: %v is %g", p, servers, f, got)
 			}
@@ -259,10 +262,8 @@ func TestFactsAgainstTheDefinition(t *testing.T) {
 			cut += reaching(servers, k)
 		}
 		var states []int
-		for i, s := range c.States {
-			if s.Jobs >= level {
-				states = append(states, i)
-			}
+		for _, s := range c.States {
+			states = append(states, count(s.Jobs >= level))
 		}
 		q, lost := reaching(servers, level), here[Lost]
 		for _, want := range []struct {
@@ -326,7 +327,7 @@ func TestSpreadAgainstItsDrift(t *testing.T) {
 			return sum
 		})
 		drift := (c.Rate(0).Mid*arrival + service) / p.speeds[0]
-		if got := c.Tails(goodPotential(c.Counts), 0)[2].at(p.symbols(c, servers)); c.Cohesive() && got < drift || !c.Cohesive() && got != 0 {
+		if got := c.Tails(goodPotential(c.Counts), 0)[4].at(p.symbols(c, servers)); c.Cohesive() && got < drift || !c.Cohesive() && got != 0 {
 			t.Fatalf("%v in %v: the tail is %g, and the drift %g", p, servers, got, drift)
 		}
 	})
@@ -378,13 +379,13 @@ func TestTailsAgainstTheirDrifts(t *testing.T) {
 			t.Fatalf("%v: drains is %v", p, c.Drains(v))
 		}
 		for i, tail := range c.Tails(v, phase) {
-			if i == 2 || !c.Open() {
+			if i == 4 || !c.Open() || tail == nil && (len(c.Finish) == 1 || p.choices == 1) && i > 1 {
 				break
 			}
 			lyapunov := func(phase int) func([]testServer) float64 {
 				return func(servers []testServer) (sum float64) {
 					for k, s := range servers {
-						n, u := float64(max(0, s.jobs-c.Top+1)), 1+p.speeds[k]*v.Surplus[phase]*float64(1-i)
+						n, u := float64(max(0, s.jobs-c.Top+1)), 1+p.speeds[k]*v.Surplus[phase]*float64(1-i%2)
 						for _, phase := range s.phases {
 							u += v.Work[phase] - slices.Min(v.Work)
 						}
@@ -412,7 +413,7 @@ func alone(side outward.Side) (*Counts, *CountCertificate) {
 	root := func(x float64) Squares { return Squares{[]Monomial{{}}, [][]float64{{math.Sqrt(x)}}} }
 	// The drift is 0.5·(2S + 2) − 2S·Q_1 = 1 − S + 2S·(1 − Q_1), and S·(Q_1 − 1) is the sum of two facts.
 	parts := func() []Part {
-		return []Part{{[]Fact{{Kind: Crowded, N: 1}}, root(2)}, {[]Fact{{Integer, []int{1, 2}, 0}}, root(2)}}
+		return []Part{{[]Fact{{Kind: Crowded, N: 1}}, root(2)}, {[]Fact{{Integer, []int{0, 1, 1}, 0}}, root(2)}}
 	}
 	return p, &CountCertificate{
 		Top: 2, Slope: 1, Curvature: 1, Potential: goodPotential(p),
@@ -464,7 +465,7 @@ func TestMalformedCountCertificatesProveNothing(t *testing.T) {
 			c.Ranges[b].Phases[0].Parts = []Part{{facts, Squares{[]Monomial{m}, [][]float64{root}}}}
 		}
 	}
-	q, zero, twice := Count(1), []float64{0}, Fact{Integer, []int{1}, 0}
+	q, zero, twice := Count(1), []float64{0}, Fact{Integer, []int{0, 1}, 0}
 	for name, spoil := range map[string]spoiler{
 		"term at the top":     term(0, Monomial{Count(2)}),
 		"term of no state":    term(0, Monomial{Count(3)}),

@@ -14,6 +14,7 @@ import (
 type clique struct {
 	levels []int // ascending
 	degree int
+	order  int  // the most workers in later phases that one of its symbols picks
 	local  bool // the moments are also taken with the total, squared if its range ends
 }
 
@@ -32,18 +33,36 @@ type cone struct {
 	scratch  []float64
 }
 
-// atoms splits the servers into the finest sets whose counts follow from those at the levels.
-func (c *cone) atoms(levels []int) (atoms [][]int, symbols []moment.Symbol) {
-	of := make([]int, len(c.States))
-	for i, s := range c.States {
-		if s.Parent >= 0 && !slices.Contains(levels, s.Jobs) {
-			of[i] = of[s.Parent]
-			atoms[of[i]] = append(atoms[of[i]], i)
+// atoms returns the clique's symbols, and sums of them that are never negative and span
+// them. Each is a count over the servers from one of its levels up to the next: of the ways
+// to pick as many workers as its order, so and so many from each phase.
+func (c *cone) atoms(q clique) (atoms [][]int, symbols []moment.Symbol) {
+	for i, a := range c.States {
+		band, own := slices.BinarySearch(q.levels, a.Jobs)
+		later := min(a.Jobs, c.Workers) - a.Busy[0]
+		if a.Jobs > 0 && (!own || later > q.order) {
 			continue
 		}
-		if of[i], atoms = len(atoms), append(atoms, []int{i}); s.Parent >= 0 {
-			symbols = append(symbols, moment.Count(i))
+		end := c.Top + 1
+		if a.Jobs > 0 {
+			symbols, band = append(symbols, moment.Count(i)), band+1
 		}
+		if band < len(q.levels) {
+			end = q.levels[band]
+		}
+		// A worker that the fullest of these servers could use counts as one in the first phase.
+		atom, picked := make([]int, len(c.States)), slices.Clone(a.Busy)
+		picked[0] = min(a.Jobs, c.Workers, q.order) - later
+		for j, s := range c.States {
+			if s.Class == a.Class && a.Jobs <= s.Jobs && s.Jobs < end {
+				busy := slices.Clone(s.Busy)
+				busy[0] += min(end-1, c.Workers) - min(s.Jobs, c.Workers)
+				if atom[j] = moment.Ways(busy, picked); len(busy) == 1 {
+					atom[j] = 1
+				}
+			}
+		}
+		atoms = append(atoms, atom)
 	}
 	return atoms, symbols
 }
@@ -116,7 +135,7 @@ func (c *cone) weights(count int) (all [][]moment.Fact) {
 
 // addClique adds blocks that say most of what holds for a clique's moments.
 func (c *cone) addClique(q clique) {
-	atoms, symbols := c.atoms(q.levels)
+	atoms, symbols := c.atoms(q)
 	add := func(extra []moment.Fact, degree, inTotal int) {
 		for w, weight := range c.weights(inTotal) {
 			c.group++
@@ -159,7 +178,7 @@ func (c *cone) addClique(q clique) {
 			add([]moment.Fact{{Kind: moment.Admitted}}, q.degree-c.Choices, 2)
 		}
 	}
-	c.tests = append(c.tests, monomials(slices.DeleteFunc(symbols, func(s moment.Symbol) bool { return !c.Testable(s) }), q.degree-max(c.Choices, 2)+1)...)
+	c.tests = append(c.tests, monomials(slices.DeleteFunc(symbols, func(s moment.Symbol) bool { return !c.Testable(s) }), max(1, q.degree-max(c.Choices, 2)+1))...)
 }
 
 // span lists the levels from low to high.
@@ -298,7 +317,7 @@ func (c *cone) addTail(local, whole bool) {
 		c.addBlock(deep, one)
 		return
 	}
-	atoms, _ := c.atoms([]int{1, c.Top})
+	atoms, _ := c.atoms(clique{levels: []int{1, c.Top}, order: 1})
 	for _, weight := range c.weights(1) {
 		products(atoms, 1, func(facts []moment.Fact) { c.addBlock(slices.Concat(deep, weight, facts), one) })
 		c.addBlock(append([]moment.Fact{{Kind: moment.Crowded, N: c.Top}}, weight...), one)

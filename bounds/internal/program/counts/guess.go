@@ -3,7 +3,6 @@ package counts
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -11,10 +10,25 @@ import (
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 )
 
-// A guess is a rough mean and variance of the servers in or above each state, and of
-// the total. Guesses centre the symbols and choose the levels; no bound rests on them.
+// A guess is roughly how many servers are in each state, and the mean and the variance of the
+// total. Guesses centre the symbols and choose the levels; no bound rests on them.
 type guess struct {
-	mean, variance [256]float64 // by symbol
+	servers        []float64
+	jobs, variance float64
+}
+
+// centre returns that of each symbol.
+func (g *guess) centre(states []moment.State) []int {
+	centre := make([]int, 256)
+	for i, a := range states {
+		mean := 0.0
+		for j, s := range states {
+			mean += g.servers[j] * float64(a.Weight(s))
+		}
+		centre[moment.Count(i)] = int(min(max(math.Round(mean), 0), 1<<29))
+	}
+	centre[moment.Total] = int(math.Round(g.jobs))
+	return centre
 }
 
 // simulate makes a guess from a seeded run of a few servers, with the total kept from
@@ -34,7 +48,7 @@ func simulate(p *moment.Counts, states []moment.State, low, high float64, events
 	for j := range p.Arriving {
 		peak = max(peak, p.Rate(j).Mid/scale)
 	}
-	g, total, phase, samples := new(guess), 0.0, 0, 0.0
+	g, total, phase, share := &guess{servers: make([]float64, len(states))}, 0.0, 0, float64(every)/float64(events)
 	arrive := func() {
 		best, choices := random.IntN(len(servers)), p.Choices
 		if random.Float64() < p.Random.Mid {
@@ -75,24 +89,13 @@ func simulate(p *moment.Counts, states []moment.State, low, high float64, events
 			}
 		}
 		if event >= 0 && event%every == 0 {
-			counts := [256]float64{moment.Total: total}
 			for i, s := range servers {
-				counts[moment.Count(s)] += weights[i]
+				g.servers[s] += share * weights[i]
 			}
-			for i := len(states) - 1; i >= 0 && states[i].Parent >= 0; i-- {
-				counts[moment.Count(states[i].Parent)] += counts[moment.Count(i)]
-			}
-			for s, x := range counts[:int(moment.Count(len(states)-1))+1] {
-				g.mean[s] += x
-				g.variance[s] += x * x
-			}
-			samples++
+			g.jobs, g.variance = g.jobs+share*total, g.variance+share*total*total
 		}
 	}
-	for s := range g.mean {
-		g.mean[s] /= samples
-		g.variance[s] = max(0, g.variance[s]/samples-g.mean[s]*g.mean[s]) / scale
-	}
+	g.variance = max(0, g.variance-g.jobs*g.jobs) / scale
 	return g
 }
 
@@ -103,12 +106,7 @@ func (g *guess) settle(p *moment.Counts, states []moment.State) {
 	joins := func(count float64) float64 {
 		return (1-p.Random.Mid)*math.Pow(count/n, float64(p.Choices)) + p.Random.Mid*count/n
 	}
-	x, flow, level := make([]float64, len(states)), make([]float64, len(states)), make([]float64, states[len(states)-1].Jobs+p.Workers+2)
-	for i, s := range states {
-		if x[i] += g.mean[moment.Count(i)]; s.Parent >= 0 {
-			x[s.Parent] -= g.mean[moment.Count(i)]
-		}
-	}
+	x, flow, level := g.servers, make([]float64, len(states)), make([]float64, len(states)+1)
 	step := 0.9 / (fastest(states) + float64(p.Choices)*rate/n)
 	for range 3000 {
 		clear(level)
@@ -128,11 +126,6 @@ func (g *guess) settle(p *moment.Counts, states []moment.State) {
 			}
 		}
 		floats.AddScaled(x, step, flow)
-	}
-	for i, s := range slices.Backward(states) {
-		if g.mean[moment.Count(i)] = max(x[i], 0); s.Parent >= 0 {
-			x[s.Parent] += x[i]
-		}
 	}
 }
 
@@ -198,13 +191,15 @@ func newProfile(p *moment.Counts, v moment.Potential) (f profile) {
 	}
 	f.load, f.open = p.Mean.Mid/capacity, p.Drains(v)
 	g := simulate(p, states, 0, math.Inf(1), 1<<17)
-	reached := make([]float64, states[len(states)-1].Jobs+p.Workers+1)
+	reached := make([]float64, len(states))
 	for i, s := range states {
 		for len(f.width) <= s.Jobs {
-			f.width = append(f.width, 0)
+			f.width = append(f.width, make([]int, p.Workers+1))
 		}
-		f.width[s.Jobs]++
-		reached[s.Jobs] += g.mean[moment.Count(i)] / float64(p.Servers)
+		for order := min(s.Jobs, p.Workers) - s.Busy[0]; order <= p.Workers; order++ {
+			f.width[s.Jobs][order]++
+		}
+		floats.AddConst(g.servers[i]/float64(p.Servers), reached[:s.Jobs+1])
 	}
 	for k, share := range reached[1:] {
 		if share > 0.9 && (p.Workers > 1 || p.Buffer > 0) {
@@ -214,6 +209,6 @@ func newProfile(p *moment.Counts, v moment.Potential) (f profile) {
 			f.bulk = k + 1
 		}
 	}
-	f.jobs, f.spread = g.mean[moment.Total], math.Sqrt(g.variance[moment.Total])
+	f.jobs, f.spread = g.jobs, math.Sqrt(g.variance)
 	return f
 }

@@ -23,8 +23,8 @@ type program struct {
 	potential moment.Potential
 	slope     float64
 	cones     []*cone
-	tests     []test // of each equation after the first ones
-	tails     [3]int // their equations, or 0
+	tests     []test            // of each equation after the first ones
+	tails     [moment.Tails]int // their equations, or 0
 	testsAt   int
 }
 
@@ -39,14 +39,11 @@ func newProgram(p *moment.Counts, sh shape, v moment.Potential) *program {
 		} else if b > 0 {
 			high = float64(from + 2*p.Servers)
 		}
-		centre := make([]int, 256)
 		g := simulate(p, states, float64(from), high, 1<<14)
 		if p.Servers > 300 && len(starts) == 1 {
 			g.settle(p, states)
 		}
-		for s, mean := range g.mean {
-			centre[s] = int(math.Round(mean))
-		}
+		centre := g.centre(states)
 		if to < 0 { // this keeps the moments with the total apart from the others
 			centre[moment.Total] = from
 		}
@@ -57,10 +54,14 @@ func newProgram(p *moment.Counts, sh shape, v moment.Potential) *program {
 			pr.Cells = append(pr.Cells, sdp.Cell{Cone: &c.Cone, Cost: cost, Equations: []int{0}, Rows: []sdp.Vector{mass}})
 		}
 	}
-	for i := range pr.tails {
-		if pr.cones[0].Open() {
-			pr.addTail(i)
+	var tails [][moment.Tails]moment.Polynomial // by cell
+	for _, c := range pr.cones {
+		for phase := 0; c.Open() && phase < len(p.Arriving); phase++ {
+			tails = append(tails, c.Tails(v, phase))
 		}
+	}
+	for i := 0; tails != nil && i < moment.Tails; i++ {
+		pr.addTail(i, tails)
 	}
 	pr.testsAt = len(pr.Sums)
 	pr.addTests()
@@ -97,16 +98,14 @@ func (pr *program) setCost(p *moment.Counts) (change float64) {
 func (pr *program) cell(b, phase int) *sdp.Cell { return &pr.Cells[b*len(pr.Arriving)+phase] }
 
 // addTail says that one of the tails has no negative mean, if the cones have its moments.
-func (pr *program) addTail(i int) {
+func (pr *program) addTail(i int, tails [][moment.Tails]moment.Polynomial) {
 	var rows []sdp.Vector
-	for _, c := range pr.cones {
-		for phase := range pr.Arriving {
-			row, ok := c.vector(c.Tails(pr.potential, phase)[i])
-			if !ok || row.At == nil {
-				return
-			}
-			rows = append(rows, row)
+	for k, tail := range tails {
+		row, ok := pr.cones[k/len(pr.Arriving)].vector(tail[i])
+		if !ok || row.At == nil {
+			return
 		}
+		rows = append(rows, row)
 	}
 	unit := sdp.Vector{At: []int32{0}, Values: []float64{1}}
 	n := float64(pr.Servers)

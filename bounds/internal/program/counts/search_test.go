@@ -68,6 +68,7 @@ func TestAgainstBruteForce(t *testing.T) {
 		"long buffer":    {system{n: 3, slow: 1, load: 0.5, buffer: 6}, shape{top: 4, reach: [4]int{4, 3}, local: 2}, 6, 0.5},
 		"overload":       {system{n: 3, slow: 1, load: 1.3, buffer: 4, workers: 2}, shape{top: 4, reach: [4]int{0, 4}}, 4, 0.05},
 		"all of them":    {system{n: 2, slow: 1, load: 0.25, workers: 2, scv: 2, silent: silent, arrivals: arrivals}, shape{top: 3, reach: [4]int{3}, local: 1}, 26, 1},
+		"busy phases":    {system{n: 2, load: 0.4, workers: 2, scv: 2}, shape{top: 4, reach: [4]int{4, 3}, local: 2, order: 1}, 22, 0.2},
 		"random routing": {system{n: 2, slow: 1, load: 0.4, choices: 1}, quadratic, 60, 0.5},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -104,7 +105,7 @@ func TestNoDescentPassesTheTruth(t *testing.T) {
 		for _, side := range sides {
 			p := moment.NewCounts(pool, costOf(pool, jobs), side)
 			best, c := run(t.Context(), only(p, shape{top: 2, reach: [4]int{2, 2}, local: 2, cuts: []int{3}}), p, 100)
-			numbers := []*float64{&c.Curvature, &c.Slope, &c.Tails[0], &c.Tails[1], &c.Tails[2], &c.Potential.Work[0], &c.Potential.Surplus[0]}
+			numbers := []*float64{&c.Curvature, &c.Slope, &c.Tails[0], &c.Tails[1], &c.Tails[4], &c.Potential.Work[0], &c.Potential.Surplus[0]}
 			for _, r := range c.Ranges {
 				for _, cell := range r.Phases {
 					for i := range cell.Coefs {

@@ -13,43 +13,54 @@ type shape struct {
 	// reach[n] is the last level in the test functions of degree n+1. The linear ones
 	// have all levels in any case, but then only neighbouring ones have joint moments.
 	reach [4]int
-	local int   // the highest degree of those that vary with the total
-	skip  int   // the first levels, which those of higher degree leave out
+	local int // the highest degree of those that vary with the total
+	skip  int // the first levels, which those of higher degree leave out
+	// order, if not 0, limits that of the symbols in the test functions of higher degree.
+	order int
 	cuts  []int // where the ranges of the total start, after the first
 }
 
 // cliques lists those that the test functions' drifts need, the largest first.
 func (sh shape) cliques(p *moment.Counts) (cliques []clique) {
 	rate, done := max(p.Choices, 2), 1 // the degree of a rate, and the levels covered
+	order := func(more int) int {      // the drift of a symbol has those of the next order
+		if sh.order == 0 {
+			return p.Workers
+		}
+		return min(sh.order+more, p.Workers)
+	}
 	for n, last := range slices.Backward(sh.reach[:]) {
-		q := clique{span(1, min(last, sh.top)), n + rate, n < sh.local}
-		if !q.local && n > 0 {
+		q := clique{span(1, min(last, sh.top)), n + rate, order(1 - min(n, 1)), n < sh.local}
+		if !q.local {
 			q.levels = q.levels[min(sh.skip, len(q.levels)):]
 		}
-		if len(q.levels) > 0 && (len(cliques) == 0 || len(q.levels) > len(cliques[len(cliques)-1].levels) || q.local != cliques[len(cliques)-1].local) {
-			if cliques = append(cliques, q); q.levels[0] == 1 && q.local == (sh.local > 0) {
+		if len(q.levels) > 0 && (len(cliques) == 0 || len(q.levels) > len(cliques[len(cliques)-1].levels) || q.local != cliques[len(cliques)-1].local || q.order > cliques[len(cliques)-1].order) {
+			if cliques = append(cliques, q); q.levels[0] == 1 && q.local == (sh.local > 0) && sh.order == 0 {
 				done = len(q.levels)
 			}
 		}
 	}
 	for k := done; k < sh.top || len(cliques) == 0; k++ {
 		levels := []int{k, min(k+1, sh.top)}
-		if sh.local > 0 {
+		local := sh.local > 0 && sh.order == 0
+		if local {
 			levels = []int{1, k, k + 1, sh.top}
 		}
-		cliques = append(cliques, clique{slices.Compact(levels), rate, sh.local > 0})
+		cliques = append(cliques, clique{slices.Compact(levels), rate, order(2), local})
+	}
+	if order(2) < p.Workers {
+		cliques = append(cliques, clique{span(1, sh.top), 1, p.Workers, false})
 	}
 	return cliques
 }
 
 // moments estimates how many a cell has, on a range with no end and on one with an end.
-// width[k] counts the states with k jobs.
-func (sh shape) moments(p *moment.Counts, width []int) (last, other float64) {
+func (sh shape) moments(p *moment.Counts, width [][]int) (last, other float64) {
 	// among counts the monomials of exactly that degree in the states of some levels.
-	among := func(levels []int, degree int) float64 {
+	among := func(levels []int, order, degree int) float64 {
 		symbols, count := 0, 1.0
 		for _, k := range levels {
-			symbols += width[k]
+			symbols += width[k][order]
 		}
 		for i := range degree {
 			count *= float64(symbols+i) / float64(i+1)
@@ -62,12 +73,12 @@ func (sh shape) moments(p *moment.Counts, width []int) (last, other float64) {
 			var plain, local float64 // the most that it shares with an earlier clique
 			for _, earlier := range cliques[:i] {
 				if shared := slices.DeleteFunc(slices.Clone(q.levels), func(k int) bool { return !slices.Contains(earlier.levels, k) }); degree <= earlier.degree {
-					if plain = max(plain, among(shared, degree)); earlier.local {
-						local = max(local, among(shared, degree))
+					if plain = max(plain, among(shared, min(q.order, earlier.order), degree)); earlier.local {
+						local = max(local, among(shared, min(q.order, earlier.order), degree))
 					}
 				}
 			}
-			if all := among(q.levels, degree); q.local {
+			if all := among(q.levels, q.order, degree); q.local {
 				last, other = last+2*all-plain-local, other+3*all-plain-2*local
 			} else {
 				last, other = last+all-plain, other+all-plain
@@ -86,7 +97,7 @@ type rung struct {
 
 func (r rung) work() float64 { return (r.steps + 3) * r.stepWork }
 
-func (sh shape) rung(p *moment.Counts, width []int) rung {
+func (sh shape) rung(p *moment.Counts, width [][]int) rung {
 	last, other := sh.moments(p, width)
 	// cell is a fit to timings. The blocks of a higher degree, or of a range with an end, are larger.
 	cell := func(moments, blocks float64) float64 {
@@ -115,7 +126,7 @@ func (sh shape) rung(p *moment.Counts, width []int) rung {
 
 // A profile is where the queues are, by a guess.
 type profile struct {
-	width        []int   // the states with each number of jobs, as far as there are symbols
+	width        [][]int // the symbols of each level that has some, up to each order
 	full, bulk   int     // the last level that nearly all servers reach, and the last that a few do
 	jobs, spread float64 // the total's mean and standard deviation
 	load         float64
@@ -126,10 +137,17 @@ type profile struct {
 // cost needs the levels up to deep.
 func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
 	n, local := float64(p.Servers), 4
+	mixed := p.Workers > 1 && len(p.Finish) > 1
 	add := func(sh shape) {
+		if mixed {
+			sh.order = 1
+		}
 		sh.top = min(max(sh.top, deep, p.Workers+1), len(f.width)-1)
 		if sh.local = min(sh.local, local); p.Buffer > 0 && (!f.open || p.Buffer <= sh.top+3) {
-			sh.top, sh.local, sh.cuts, sh.reach[0] = p.Buffer, 0, nil, 0
+			sh.top, sh.local, sh.cuts = p.Buffer, 0, nil
+			if !mixed {
+				sh.reach[0] = 0
+			}
 		}
 		if sh.top < len(f.width) && (sh.top > p.Workers || sh.top == p.Buffer) {
 			ladder = append(ladder, sh)
@@ -138,8 +156,20 @@ func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
 	bulk := max(f.bulk, p.Workers, 2)
 	add(shape{top: p.Workers + 1})
 	add(shape{top: bulk + 1})
-	add(shape{top: bulk + 1, local: 1})
+	if !mixed {
+		add(shape{top: bulk + 1, local: 1})
+	}
 	switch {
+	case mixed:
+		// The states are many, so most tests know only how many workers are in each phase.
+		for k := range bulk {
+			add(shape{top: bulk + 1, reach: [4]int{bulk + 1, k}, local: 1})
+		}
+		for local := 1; local <= 2; local++ {
+			for top := bulk + local - 1; top < bulk+10; top++ {
+				add(shape{top: top, reach: [4]int{top, top - 1}, local: local})
+			}
+		}
 	case p.Cohesive() && f.load > 0.96:
 		// The total has a long tail, which gets a range of its own. Further levels would
 		// cost the facts about the spread, which do more for any cost.
