@@ -76,11 +76,15 @@ func torusRows(text string, n int) (int, error) {
 }
 
 func (m *Simulation) readGraph(path string) (*sim.Graph, error) {
-	file, err := textin.Open(path, textin.Options{Lossy: true})
+	in, name, err := m.spec.Files.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
+	defer in.Close()
+	file, err := textin.NewReader(in, name, textin.Options{Lossy: true})
+	if err != nil {
+		return nil, err
+	}
 	graph, warnings, err := edgelist.Read(file, m.System.Servers)
 	m.Warnings = append(m.Warnings, warnings...)
 	return graph, err

@@ -18,8 +18,8 @@ type Files struct {
 	Uploads map[string][]byte
 }
 
-// open returns the file, and what messages call it.
-func (f Files) open(path string) (io.ReadCloser, string, error) {
+// Open returns the file, and what messages call it.
+func (f Files) Open(path string) (io.ReadCloser, string, error) {
 	switch content, uploaded := f.Uploads[path]; {
 	case uploaded:
 		return io.NopCloser(bytes.NewReader(content)), path, nil
@@ -61,7 +61,7 @@ func Read[T any](f Files, argument string, reader func(in io.Reader, name, optio
 	if i := strings.LastIndexByte(argument, '#'); i >= 0 && !f.exists(argument) {
 		path, options = argument[:i], argument[i+1:]
 	}
-	in, name, err := f.open(path)
+	in, name, err := f.Open(path)
 	if err != nil {
 		return result, err
 	}

@@ -50,7 +50,7 @@ func (f Files) parseMAP(path string) (*Process, error) {
 		}
 		return markovian(path, d0, d1)
 	}
-	in, name, err := f.open(path)
+	in, name, err := f.Open(path)
 	if err != nil {
 		return nil, err
 	}
