@@ -10,6 +10,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/fluidcmd"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/plancmd"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/qbdcmd"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/servecmd"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/simulatecmd"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/sweepcmd"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/command/validatecmd"
@@ -30,6 +31,7 @@ func newRoot() *cobra.Command {
 		fluidcmd.New(),
 		binscmd.New(),
 		qbdcmd.New(),
+		servecmd.New(),
 	)
 	return root
 }

@@ -48,6 +48,15 @@ func decode(in io.Reader, name string) (*bufio.Reader, error) {
 	return bufio.NewReaderSize(chosen.NewDecoder().Reader(buffered), bufferSize), nil
 }
 
+// UnpackedSize returns how many bytes of text in holds, counting no further than
+// most. It stops at any damage, which is left for a Reader to report.
+func UnpackedSize(in io.Reader, most int64) (size int64) {
+	if text, err := decode(in, ""); err == nil {
+		size, _ = io.CopyN(io.Discard, text, most)
+	}
+	return size
+}
+
 // unpack returns the content of a compressed file that starts with head, or nil for any other file.
 func unpack(in io.Reader, head string) (io.Reader, error) {
 	// The window of zstd --long, and the most that zstd itself takes unasked.

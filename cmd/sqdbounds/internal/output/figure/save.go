@@ -58,6 +58,9 @@ func (f Figure) Save(path string) error {
 	}})
 }
 
+// SVG returns the figure as an SVG document.
+func (f Figure) SVG() ([]byte, error) { return f.render(".svg") }
+
 func (f Figure) render(ext string) ([]byte, error) {
 	if err := f.check(); err != nil {
 		return nil, err

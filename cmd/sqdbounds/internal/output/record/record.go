@@ -118,6 +118,9 @@ type Refined struct {
 	Doubtful bool `json:"doubtful"`
 }
 
+// Alert returns the one of the warnings that must come first, or "".
+func (r *Record) Alert() string { return r.alert }
+
 // Missed reports whether an explicit tolerance was not reached.
 func (r *Record) Missed() bool {
 	return r.Input.Tolerance > 0 && r.Status != bounds.Converged.String()
