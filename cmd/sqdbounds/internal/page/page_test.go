@@ -124,7 +124,9 @@ func TestBracketNarrowsToThatOfTheCommand(t *testing.T) {
 	if len(slices.Compact(brackets)) < 2 || !strings.HasSuffix(v.Sentence, "meets the target of 3.") {
 		t.Errorf("got %q, and %q", brackets, v.Sentence)
 	}
-	var want struct{ Delay struct{ Lower, Upper float64 } }
+	var want struct {
+		Delay struct{ Lower, Upper float64 }
+	}
 	if err := json.Unmarshal([]byte(clitest.Output(t, boundscmd.New(), strings.TrimPrefix(v.Command, "sqdbounds bounds")+" --format json")), &want); err != nil {
 		t.Fatal(err)
 	}
