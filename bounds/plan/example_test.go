@@ -15,10 +15,9 @@ func ExampleFind() {
 	target := plan.Target{Percentile: 99, Max: 10}
 	result, err := plan.Find(context.Background(), plan.Problem{
 		First: 6, Last: 100,
-		Judge: func(ctx context.Context, n int, effort float64) (plan.Verdict, error) {
+		Judge: func(ctx context.Context, n int, effort float64) (plan.Finding, error) {
 			sys := bounds.System{Servers: n, Choices: 2, Load: 5.4 / float64(n)}
-			finding, err := plan.Prove(ctx, sys, nil, effort, target)
-			return finding.Verdict, err
+			return plan.Prove(ctx, sys, nil, effort, target)
 		},
 	})
 	if err != nil {

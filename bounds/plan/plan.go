@@ -7,7 +7,11 @@
 // judged all the others.
 package plan
 
-import "context"
+import (
+	"context"
+
+	"github.com/sqdbounds/sqdbounds/bounds"
+)
 
 // Verdict is what is known about one candidate.
 type Verdict int
@@ -19,6 +23,17 @@ const (
 	Misses
 )
 
+// Finding is a verdict, with the figures behind it if there are any.
+type Finding struct {
+	Verdict Verdict
+	// Excess holds the figure that decides over its limit. It only tells the
+	// search where to look next, and may be left zero.
+	Excess bounds.Interval
+	// Brackets are those of [Prove], one for each target. That of a percentile
+	// says only on which side of the limit it lies.
+	Brackets []bounds.Interval
+}
+
 // Problem numbers the candidates First, …, Last, from the boldest to the safest.
 type Problem struct {
 	First, Last int
@@ -26,9 +41,9 @@ type Problem struct {
 	Guess, Stride int
 	// Monotone states that where a candidate misses, so do all before it.
 	Monotone bool
-	// Judge gives a candidate's verdict. It may be asked again with a higher
+	// Judge says what is known of a candidate. It may be asked again with a higher
 	// effort, which runs from 0 (only what is immediate) to 1 (its whole budget).
-	Judge func(ctx context.Context, candidate int, effort float64) (Verdict, error)
+	Judge func(ctx context.Context, candidate int, effort float64) (Finding, error)
 }
 
 // Status says how much a search has settled.
@@ -57,7 +72,7 @@ type Result struct {
 // Find looks for the first candidate that meets the target. If ctx ends, it
 // returns what is settled so far. Its only errors are those of the judge.
 func Find(ctx context.Context, p Problem) (Result, error) {
-	s := &search{Problem: p, ctx: ctx, verdicts: map[int]Verdict{}, Result: Result{Answer: p.Last + 1, Miss: p.First - 1}}
+	s := &search{Problem: p, ctx: ctx, found: map[int]Finding{}, Result: Result{Answer: p.Last + 1, Miss: p.First - 1}}
 	if p.First <= p.Last {
 		s.bisect()
 		s.retry()

@@ -1,6 +1,9 @@
 package plan
 
-import "context"
+import (
+	"context"
+	"math"
+)
 
 const (
 	// searchEffort is what a candidate gets at first. Most are far from the target.
@@ -14,15 +17,18 @@ const (
 	// cannot settle them all, only the first fewChecks get any: a very small pool
 	// is the likeliest to beat a larger one.
 	maxGlances, maxChecks, fewChecks = 2000, 32, 8
+	// After maxInterpolations the figures are taken to mislead, and only bisection is left.
+	maxInterpolations = 8
 )
 
 // search is the state of Find. After an error it judges nothing more.
 type search struct {
 	Problem
 	Result
-	ctx      context.Context
-	verdicts map[int]Verdict
-	err      error
+	ctx            context.Context
+	found          map[int]Finding
+	err            error
+	interpolations int
 }
 
 func (s *search) met() bool    { return s.Answer <= s.Last }
@@ -33,24 +39,24 @@ func (s *search) judge(candidate int, effort float64) Verdict {
 	if s.err != nil {
 		return Undecided
 	}
-	v, err := s.Judge(s.ctx, candidate, effort)
+	f, err := s.Judge(s.ctx, candidate, effort)
 	if err != nil {
 		s.err = err
 		return Undecided
 	}
-	s.verdicts[candidate], s.err = v, s.ctx.Err()
-	switch v {
+	s.found[candidate], s.err = f, s.ctx.Err()
+	switch f.Verdict {
 	case Misses:
 		s.Miss = max(s.Miss, candidate)
 	case Meets:
 		s.Answer, s.Miss = candidate, s.First-1
-		for c, v := range s.verdicts {
-			if v == Misses && c < candidate {
+		for c, f := range s.found {
+			if f.Verdict == Misses && c < candidate {
 				s.Miss = max(s.Miss, c)
 			}
 		}
 	}
-	return v
+	return f.Verdict
 }
 
 // bisect moves away from the guess in growing steps until it has both verdicts,
@@ -71,7 +77,7 @@ func (s *search) bisect() {
 func (s *search) next(step int) (candidate int, ok bool) {
 	// Untried candidates lie in (Miss, first) and in (last, Answer).
 	first, last := s.Answer, s.Miss
-	for c := range s.verdicts {
+	for c := range s.found {
 		if s.Miss < c && c < s.Answer {
 			first, last = min(first, c), max(last, c)
 		}
@@ -86,11 +92,33 @@ func (s *search) next(step int) (candidate int, ok bool) {
 	case !s.missed() && first > s.First:
 		return max(first-step, s.First), true
 	case s.Answer-last > enough:
-		return last + (s.Answer-last)/2, true
+		return s.between(last, s.Answer, func(f Finding) float64 { return f.Excess.Upper }, math.Ceil), true
 	case first-s.Miss > enough && (s.met() || float64(first-s.Miss) > slack*float64(first)):
-		return s.Miss + (first-s.Miss)/2, true
+		return s.between(s.Miss, first, func(f Finding) float64 { return f.Excess.Lower }, math.Floor), true
 	}
 	return 0, false
+}
+
+// between returns a candidate between low and high: where that end of the excess
+// is expected to cross 1, or else the middle.
+func (s *search) between(low, high int, end func(Finding) float64, round func(float64) float64) int {
+	// A judge that stops at its verdict may leave the other end of a bracket loose.
+	logExcess := func(c int) float64 {
+		switch f := s.found[c]; f.Verdict {
+		case Meets:
+			return math.Log(f.Excess.Upper)
+		case Misses:
+			return math.Log(f.Excess.Lower)
+		default:
+			return math.Log(end(f))
+		}
+	}
+	above, below := logExcess(low), logExcess(high)
+	if !(above >= 0 && below <= 0 && above-below > 0 && above-below < 1) || s.interpolations >= maxInterpolations {
+		return low + (high-low)/2
+	}
+	s.interpolations++
+	return max(low+1, min(high-1, low+int(round(float64(high-low)*above/(above-below)))))
 }
 
 // retry bisects what is left with full effort, until that too is undecided or
@@ -111,7 +139,7 @@ func (s *search) retry() {
 func (s *search) checkSkipped() {
 	var open []int
 	for c := s.First; c < s.Miss && c-s.First < maxGlances && s.err == nil; c++ {
-		if s.verdicts[c] != Misses && s.judge(c, 0) == Undecided {
+		if s.found[c].Verdict != Misses && s.judge(c, 0) == Undecided {
 			open = append(open, c)
 		}
 	}
@@ -136,8 +164,8 @@ func (s *search) unsettled() int {
 		return max(0, s.Answer-s.Miss-1)
 	}
 	n := max(0, s.Answer-s.First)
-	for c, v := range s.verdicts {
-		if c < s.Answer && v == Misses {
+	for c, f := range s.found {
+		if c < s.Answer && f.Verdict == Misses {
 			n--
 		}
 	}

@@ -6,15 +6,17 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/sqdbounds/sqdbounds/bounds"
 )
 
 func find(t *testing.T, p Problem, judge func(candidate int, effort float64) Verdict) Result {
 	t.Helper()
-	p.Judge = func(_ context.Context, c int, effort float64) (Verdict, error) {
+	p.Judge = func(_ context.Context, c int, effort float64) (Finding, error) {
 		if c < p.First || c > p.Last {
 			t.Fatalf("%d is no candidate", c)
 		}
-		return judge(c, effort), nil
+		return Finding{Verdict: judge(c, effort)}, nil
 	}
 	r, err := Find(t.Context(), p)
 	if err != nil {
@@ -61,6 +63,22 @@ func TestWideBandTakesFewCalls(t *testing.T) {
 	}
 }
 
+// M/M/1 has the delay 1/(1−ρ), so the idle share must be at least 1/limit.
+func TestFiguresShortenTheSearch(t *testing.T) {
+	for _, limit := range []float64{2.6, 7.3, 11.1} {
+		calls := 0
+		r, err := Find(t.Context(), Problem{First: 1, Last: 1e5, Guess: int(0.9e5 / limit), Stride: int(0.2e5 / limit), Monotone: true,
+			Judge: func(_ context.Context, c int, _ float64) (Finding, error) {
+				calls++
+				excess := 1e5 / float64(c) / limit
+				return Finding{Verdict: map[bool]Verdict{true: Meets, false: Misses}[excess <= 1], Excess: bounds.Interval{Lower: excess, Upper: excess}}, nil
+			}})
+		if err != nil || r.Status != Tight || r.Answer != int(1e5/limit)+1 || calls > 7 {
+			t.Errorf("limit %v: %d calls gave %+v, %v", limit, calls, r, err)
+		}
+	}
+}
+
 // Without an order, tight and impossible must be true of every candidate.
 func TestNoOrderIsAssumed(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
@@ -96,12 +114,12 @@ func TestTooManyToSettle(t *testing.T) {
 
 func TestErrorAndCancellation(t *testing.T) {
 	broken := errors.New("broken")
-	p := Problem{First: 1, Last: 100, Guess: 50, Judge: func(context.Context, int, float64) (Verdict, error) { return Meets, broken }}
+	p := Problem{First: 1, Last: 100, Guess: 50, Judge: func(context.Context, int, float64) (Finding, error) { return Finding{}, broken }}
 	if _, err := Find(t.Context(), p); err != broken {
 		t.Errorf("got %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	p.Judge = func(context.Context, int, float64) (Verdict, error) { cancel(); return Meets, nil }
+	p.Judge = func(context.Context, int, float64) (Finding, error) { cancel(); return Finding{Verdict: Meets}, nil }
 	if r, err := Find(ctx, p); err != nil || r.Status != Stopped || r.Answer != 50 {
 		t.Errorf("got %+v, %v", r, err)
 	}

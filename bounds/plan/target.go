@@ -30,13 +30,6 @@ type Target struct {
 	Percentile float64
 }
 
-// Finding is a verdict with the brackets that it rests on, one for each target.
-// That of a percentile may say only on which side of Max it lies.
-type Finding struct {
-	Verdict  Verdict
-	Brackets []bounds.Interval
-}
-
 // finestGap is where refinement gives up on a target inside the bracket.
 const finestGap = 1e-7
 
@@ -79,9 +72,11 @@ func read(r *bounds.Result, targets []Target) Finding {
 		// An end that equals a limit may lie on either side of the number that it stands for.
 		b := [...]bounds.Interval{Delay: r.Delay, Wait: r.Wait, Loss: r.Loss}[t.Quantity]
 		meets, misses := b.Upper < t.Max, b.Lower > t.Max
+		figure, limit := b, t.Max
 		if t.Percentile > 0 {
 			share := late[t.Quantity][0]
 			late[t.Quantity] = late[t.Quantity][1:]
+			figure, limit = share, 1-t.Percentile/100
 			meets, misses = beyond(math.Nextafter(t.Percentile, 100)).CmpFloat(share.Upper) >= 0, beyond(math.Nextafter(t.Percentile, 0)).CmpFloat(share.Lower) < 0
 			if b = (bounds.Interval{Upper: math.Inf(1)}); meets {
 				b.Upper = t.Max
@@ -95,6 +90,7 @@ func read(r *bounds.Result, targets []Target) Finding {
 		case !meets && f.Verdict == Meets:
 			f.Verdict = Undecided
 		}
+		f.Excess = bounds.Interval{Lower: max(f.Excess.Lower, figure.Lower/limit), Upper: max(f.Excess.Upper, figure.Upper/limit)}
 		f.Brackets = append(f.Brackets, b)
 	}
 	return f

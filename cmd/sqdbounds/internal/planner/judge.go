@@ -38,6 +38,7 @@ type Proof struct {
 	verdict    plan.Verdict
 	effort     float64
 	closedForm bool
+	excess     bounds.Interval
 }
 
 // verdict returns what the evidence says, and the basis of that.
@@ -67,6 +68,17 @@ const (
 	// roughGap is narrow enough for a bracket that is only shown.
 	roughGap = 0.1
 )
+
+// find is the judge of the search. It adds the figures that guide it.
+func (p *planner) find(ctx context.Context, point int, effort float64) (f plan.Finding, err error) {
+	f.Verdict, err = p.judge(ctx, point, effort)
+	if c := p.candidates[point]; c != nil && c.simulation.finished() != nil {
+		f.Excess = c.simulation.excess
+	} else if c != nil && c.proof != nil && c.proof.verdict == f.Verdict {
+		f.Excess = c.proof.excess
+	}
+	return f, err
+}
 
 func (p *planner) judge(ctx context.Context, point int, effort float64) (plan.Verdict, error) {
 	c := p.candidates[point]
@@ -151,7 +163,7 @@ func (p *planner) prove(ctx context.Context, c *candidate, effort float64, brief
 		}
 		proof.note(t, bracket)
 	}
-	proof.verdict, c.proof = finding.Verdict, proof
+	proof.verdict, proof.excess, c.proof = finding.Verdict, finding.Excess, proof
 	return nil
 }
 

@@ -117,7 +117,7 @@ const wideGap = 0.05
 func (p *planner) search(ctx context.Context, advice *plan.Result) (plan.Result, error) {
 	a, monotone := p.axis, p.monotone()
 	// Loads are too many to judge one by one, so there the order is assumed, and then disowned.
-	problem := plan.Problem{First: a.first, Last: a.last, Guess: a.guess, Monotone: monotone || p.Find == FindLoad, Judge: p.judge}
+	problem := plan.Problem{First: a.first, Last: a.last, Guess: a.guess, Monotone: monotone || p.Find == FindLoad, Judge: p.find}
 	if advice != nil {
 		if problem.Guess = advice.Answer; advice.Answer > a.last {
 			problem.Guess = a.first // a small pool without replacement can beat the limit

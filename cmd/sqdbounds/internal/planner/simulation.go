@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/bounds/plan"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
@@ -44,6 +45,7 @@ type Simulation struct {
 	verdict  plan.Verdict
 	effort   float64
 	warnings []string
+	excess   bounds.Interval
 }
 
 // run simulates for about that many jobs, or until the confidence intervals clear the targets.
@@ -112,6 +114,7 @@ func (s *Simulation) read(r *sim.Result, scale float64, targets []target) {
 		if r.TooShort {
 			misses = e.Mean > clearMiss*limit
 		}
+		s.excess = bounds.Interval{Lower: max(s.excess.Lower, float64((e.Mean-e.HalfWidth)/limit)), Upper: max(s.excess.Upper, float64((e.Mean+e.HalfWidth)/limit))}
 		s.verdict = together(s.verdict, meets, misses)
 	}
 }

@@ -122,19 +122,19 @@ func (p *planner) advise(ctx context.Context) *plan.Result {
 	return &advice
 }
 
-func (p *planner) judgeLimit(_ context.Context, point int, _ float64) (plan.Verdict, error) {
+func (p *planner) judgeLimit(_ context.Context, point int, _ float64) (f plan.Finding, err error) {
 	sc, err := p.axis.at(point)
 	if err != nil {
-		return plan.Misses, nil
+		return plan.Finding{Verdict: plan.Misses}, nil
 	}
 	sc.Spec.Clear("arrivals")
 	model, err := sc.Limit()
 	if err != nil {
-		return plan.Undecided, err
+		return f, err
 	}
 	limit, err := model.FixedPoint()
 	if err != nil {
-		return plan.Undecided, err
+		return f, err
 	}
 	for _, t := range p.targets {
 		x := [...]float64{plan.Delay: limit.Delay, plan.Wait: limit.Waiting, plan.Loss: limit.Loss}[t.Quantity]
@@ -143,9 +143,11 @@ func (p *planner) judgeLimit(_ context.Context, point int, _ float64) (plan.Verd
 		} else if t.Percentile > 0 {
 			x, err = limit.Percentile(t.Percentile)
 		}
-		if err != nil || x > t.Max {
-			return plan.Misses, err
+		if err != nil {
+			return f, err
 		}
+		f.Excess.Lower = max(f.Excess.Lower, x/t.Max)
 	}
-	return plan.Meets, nil
+	f.Verdict, f.Excess.Upper = together(plan.Meets, true, f.Excess.Lower > 1), f.Excess.Lower
+	return f, nil
 }
