@@ -30,8 +30,13 @@ type Target struct {
 	Percentile float64
 }
 
-// finestGap is where refinement gives up on a target inside the bracket.
-const finestGap = 1e-7
+const (
+	// finestGap is where refinement gives up on a target inside the bracket.
+	finestGap = 1e-7
+	// The solver narrows the mean before it turns to a percentile. So for those it
+	// first aims only at coarseGap, which most often is enough.
+	coarseGap = 1e-2
+)
 
 // Prove judges sys, refining its brackets only until all the targets are met or
 // one is missed. The effort scales the budget of settings, which may be nil. The
@@ -41,7 +46,7 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 	if settings != nil {
 		s = *settings
 	}
-	s.Tolerance, s.Budget, s.NoRefine = finestGap, effort*cmp.Or(s.Budget, 1), s.NoRefine || effort == 0
+	s.Budget, s.NoRefine = effort*cmp.Or(s.Budget, 1), s.NoRefine || effort == 0
 	s.Deadlines, s.WaitDeadlines = nil, nil
 	for _, t := range targets {
 		switch {
@@ -58,11 +63,18 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 	s.Progress = func(r *bounds.Result) bool {
 		return (progress == nil || progress(r)) && read(r, targets).Verdict == Undecided
 	}
-	r, err := bounds.Solve(ctx, sys, &s)
-	if err != nil {
-		return Finding{}, err
+	if s.Tolerance = finestGap; len(s.Deadlines)+len(s.WaitDeadlines) > 0 {
+		s.Tolerance = coarseGap
 	}
-	return read(r, targets), nil
+	for ; ; s.Tolerance = finestGap {
+		r, err := bounds.Solve(ctx, sys, &s)
+		if err != nil {
+			return Finding{}, err
+		}
+		if f := read(r, targets); f.Verdict != Undecided || r.Status != bounds.Converged || s.NoRefine || s.Tolerance == finestGap {
+			return f, nil
+		}
+	}
 }
 
 func read(r *bounds.Result, targets []Target) Finding {

@@ -109,15 +109,19 @@ func newPlanner(r Request, progress func(string)) (p *planner, err error) {
 	return p, err
 }
 
-// wideGap is the distance from the miss to a proven answer, as a share of the
-// answer, beyond which simulation looks for a bolder one.
-const wideGap = 0.05
+const (
+	// wideGap is the distance from the miss to a proven answer, as a share of the
+	// answer, beyond which simulation looks for a bolder one.
+	wideGap = 0.05
+	// Up to manyLoads, as with a step of 0.01, the search can settle every one.
+	manyLoads = 200
+)
 
 // search proves what it can, and then simulates if much is left open.
 func (p *planner) search(ctx context.Context, advice *plan.Result) (plan.Result, error) {
 	a, monotone := p.axis, p.monotone()
-	// Loads are too many to judge one by one, so there the order is assumed, and then disowned.
-	problem := plan.Problem{First: a.first, Last: a.last, Guess: a.guess, Monotone: monotone || p.Find == FindLoad, Judge: p.find}
+	// Where loads are too many to judge one by one, the order is assumed, and then disowned.
+	problem := plan.Problem{First: a.first, Last: a.last, Guess: a.guess, Monotone: monotone || p.Find == FindLoad && a.last > manyLoads, Judge: p.find}
 	if advice != nil {
 		if problem.Guess = advice.Answer; advice.Answer > a.last {
 			problem.Guess = a.first // a small pool without replacement can beat the limit

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -140,6 +141,9 @@ func (r *Report) heading() string {
 	}
 	if r.Status != plan.Tight {
 		_, text, _ = strings.Cut(text, " ")
+	}
+	for i, s := range in.Used { // shares stay shares
+		in.Used[i].Text = cmp.Or(r.Spec.Text(s.Name), s.Text)
 	}
 	if details := in.Details(); details != "" {
 		text += "\nwith " + details
