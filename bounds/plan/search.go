@@ -17,18 +17,17 @@ const (
 	// cannot settle them all, only the first fewChecks get any: a very small pool
 	// is the likeliest to beat a larger one.
 	maxGlances, maxChecks, fewChecks = 2000, 32, 8
-	// After maxInterpolations the figures are taken to mislead, and only bisection is left.
-	maxInterpolations = 8
 )
 
 // search is the state of Find. After an error it judges nothing more.
 type search struct {
 	Problem
 	Result
-	ctx            context.Context
-	found          map[int]Finding
-	err            error
-	interpolations int
+	ctx   context.Context
+	found map[int]Finding
+	err   error
+	// Each edge of the undecided candidates keeps how far from it the last interpolation started.
+	answerEdge, missEdge float64
 }
 
 func (s *search) met() bool    { return s.Answer <= s.Last }
@@ -92,33 +91,31 @@ func (s *search) next(step int) (candidate int, ok bool) {
 	case !s.missed() && first > s.First:
 		return max(first-step, s.First), true
 	case s.Answer-last > enough:
-		return s.between(last, s.Answer, func(f Finding) float64 { return f.Excess.Upper }, math.Ceil), true
+		return s.between(last, s.Answer, &s.answerEdge), true
 	case first-s.Miss > enough && (s.met() || float64(first-s.Miss) > slack*float64(first)):
-		return s.between(s.Miss, first, func(f Finding) float64 { return f.Excess.Lower }, math.Floor), true
+		return s.between(s.Miss, first, &s.missEdge), true
 	}
 	return 0, false
 }
 
-// between returns a candidate between low and high: where that end of the excess
-// is expected to cross 1, or else the middle.
-func (s *search) between(low, high int, end func(Finding) float64, round func(float64) float64) int {
+// between returns a candidate between low and high: where the excess is expected
+// to cross 1, as long as that halves its distance from 1, or else the middle.
+func (s *search) between(low, high int, edge *float64) int {
 	// A judge that stops at its verdict may leave the other end of a bracket loose.
 	logExcess := func(c int) float64 {
-		switch f := s.found[c]; f.Verdict {
-		case Meets:
+		f := s.found[c]
+		if f.Verdict == Meets || f.Verdict == Undecided && edge == &s.answerEdge {
 			return math.Log(f.Excess.Upper)
-		case Misses:
-			return math.Log(f.Excess.Lower)
-		default:
-			return math.Log(end(f))
 		}
+		return math.Log(f.Excess.Lower)
 	}
-	above, below := logExcess(low), logExcess(high)
-	if !(above >= 0 && below <= 0 && above-below > 0 && above-below < 1) || s.interpolations >= maxInterpolations {
+	above, below := logExcess(low), -logExcess(high)
+	distance := min(above, below)
+	if !(distance > 0 && above+below < 1) || *edge > 0 && distance > *edge/2 {
 		return low + (high-low)/2
 	}
-	s.interpolations++
-	return max(low+1, min(high-1, low+int(round(float64(high-low)*above/(above-below)))))
+	*edge = distance
+	return max(low+1, min(high-1, low+int(math.Round(float64(high-low)*above/(above+below)))))
 }
 
 // retry bisects what is left with full effort, until that too is undecided or

@@ -79,6 +79,21 @@ func TestFiguresShortenTheSearch(t *testing.T) {
 	}
 }
 
+// A delay that is flat up to a cliff gives no hint of where the cliff is.
+func TestMisleadingFiguresCostLittle(t *testing.T) {
+	calls := 0
+	r, err := Find(t.Context(), Problem{First: 1, Last: 1024, Guess: 1, Stride: 1024, Monotone: true,
+		Judge: func(_ context.Context, c int, _ float64) (Finding, error) {
+			if calls++; c < 30 {
+				return Finding{Verdict: Misses, Excess: bounds.Interval{Lower: 2, Upper: 2}}, nil
+			}
+			return Finding{Verdict: Meets, Excess: bounds.Interval{Lower: 0.99, Upper: 0.99}}, nil
+		}})
+	if err != nil || r.Answer != 30 || calls > 13 {
+		t.Errorf("%d calls gave %+v, %v", calls, r, err)
+	}
+}
+
 // Without an order, tight and impossible must be true of every candidate.
 func TestNoOrderIsAssumed(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))

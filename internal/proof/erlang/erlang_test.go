@@ -57,3 +57,33 @@ func TestPercentiles(t *testing.T) {
 		t.Errorf("got %v", b)
 	}
 }
+
+// Each end must come from the matching end of what is known.
+func TestWideBracketsCarryThrough(t *testing.T) {
+	q := Queue{Bracket{exact.Decimal(0.2), exact.Decimal(0.4)}, exact.Int(2)}
+	for want, got := range map[[2]float64]Bracket{
+		{0.1, 0.2}: q.Wait(), {1.1, 1.2}: q.Delay(), {math.Log(2) / 2, math.Log(4) / 2}: q.WaitPercentile(90),
+	} {
+		if math.Abs(got.Lower.Float()-want[0]) > 1e-9 || math.Abs(got.Upper.Float()-want[1]) > 1e-9 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
+func TestPercentileAllowsForRounding(t *testing.T) {
+	q := New(1, exact.Decimal(0.5))
+	// Near 100, a percentile's last digit is a large part of the share beyond it.
+	for _, text := range []string{"99.9999999999999", "99.99999999999992", "99.99999999999995"} {
+		p, _ := exact.Parse(text)
+		want := -2 * math.Log(exact.Int(100).Sub(p).Float()/100)
+		if b := q.DelayPercentile(p.Float()); !holds(b, want, 0.01) {
+			t.Errorf("%s: got %v, want %v", text, b, want)
+		}
+	}
+	for _, fault := range []float64{1 - 2e-12, 1 + 2e-12} {
+		b := q.percentile(50, func(_, _, t float64) float64 { return fault * math.Exp(-t) })
+		if !holds(b, math.Ln2, 1e-10) {
+			t.Errorf("with a tail off by the factor %v: got %v", fault, b)
+		}
+	}
+}

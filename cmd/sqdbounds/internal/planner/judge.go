@@ -226,9 +226,19 @@ func together(v plan.Verdict, meets, misses bool) plan.Verdict {
 	return v
 }
 
+// jobs returns the longest run for one candidate, which grows with the pool that is expected.
+func (p *planner) jobs() float64 {
+	servers := p.axis.safest.Servers
+	if p.Find == FindServers {
+		servers = p.axis.guess
+	}
+	size := float64(servers) * float64(max(1, p.Spec.Concurrency)) / largePool
+	return cmp.Or(float64(p.Spec.Jobs), defaultJobs*min(max(1, size), 10)*cmp.Or(p.Spec.Budget, 1))
+}
+
 // simulate fills in *into, by the fit if fitted is set.
 func (p *planner) simulate(ctx context.Context, c *candidate, into **Simulation, effort float64, fitted bool) error {
-	jobs := effort * cmp.Or(float64(p.Spec.Jobs), defaultJobs*cmp.Or(p.Spec.Budget, 1))
+	jobs := effort * p.jobs()
 	if s := *into; s != nil && (s.verdict != plan.Undecided || s.effort >= effort) {
 		return nil
 	}

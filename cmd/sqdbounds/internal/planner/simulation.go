@@ -16,6 +16,8 @@ const (
 	// defaultJobs is the longest run for one candidate, and leastJobs the shortest,
 	// so that a clear verdict still comes with a useful figure.
 	defaultJobs, leastJobs = 1e7, 2e5
+	// From largePool workers on, the longest run grows with them, up to tenfold.
+	largePool = 500
 	// A run with fewer than jobsForEachWorker cannot get past its start.
 	jobsForEachWorker = 100
 	// risk is the chance of a wrong verdict on one candidate, over all looks and targets.
@@ -65,7 +67,7 @@ func (s *Simulation) run(ctx context.Context, sc *param.Scenario, m *param.Simul
 	if replay {
 		r, err = m.Replay(ctx, jobs)
 	} else {
-		r, err = runInTime(ctx, m)
+		r, err = runInTime(ctx, m, sc.TooFewJobs(jobs/10, 1)) // the simulator trusts only ten times that
 	}
 	if err == nil && !r.Stopped {
 		s.read(r, sc.Spec.Scale(), targets)
@@ -76,7 +78,7 @@ func (s *Simulation) run(ctx context.Context, sc *param.Scenario, m *param.Simul
 
 // runInTime gives up on a pool that is so near its limit that it takes longer to
 // warm up than the run may last. A short run from empty then shows if it is far off.
-func runInTime(ctx context.Context, m *param.Simulation) (*sim.Result, error) {
+func runInTime(ctx context.Context, m *param.Simulation, hopeless bool) (r *sim.Result, err error) {
 	warm, giveUp := context.WithCancel(ctx)
 	defer giveUp()
 	jobs := m.Settings.Jobs
@@ -85,8 +87,10 @@ func runInTime(ctx context.Context, m *param.Simulation) (*sim.Result, error) {
 			giveUp()
 		}
 	}
-	r, err := m.Run(warm)
-	if warm.Err() != nil && ctx.Err() == nil {
+	if !hopeless {
+		r, err = m.Run(warm)
+	}
+	if hopeless || warm.Err() != nil && ctx.Err() == nil {
 		m.Settings.Warmup, m.Settings.Until, m.Settings.Jobs = sim.NoWarmup, nil, max(jobs/4, 100)
 		if r, err = m.Run(ctx); err == nil {
 			r.TooShort = true
@@ -111,10 +115,10 @@ func (s *Simulation) read(r *sim.Result, scale float64, targets []target) {
 		}
 		meets := e.Mean+e.HalfWidth <= limit && !r.TooShort && share*float64(r.Jobs) >= leastEvents
 		misses := e.Mean-e.HalfWidth > limit
-		if r.TooShort {
-			misses = e.Mean > clearMiss*limit
-		}
 		s.excess = bounds.Interval{Lower: max(s.excess.Lower, float64((e.Mean-e.HalfWidth)/limit)), Upper: max(s.excess.Upper, float64((e.Mean+e.HalfWidth)/limit))}
+		if r.TooShort {
+			misses, s.excess = e.Mean > clearMiss*limit, bounds.Interval{}
+		}
 		s.verdict = together(s.verdict, meets, misses)
 	}
 }

@@ -75,9 +75,13 @@ func TestSimulatedIsSaidInEveryFormat(t *testing.T) {
 
 // Four servers have a delay of exactly the limit, so any verdict on them is luck.
 func TestRepeatedLooksSeldomDecideATie(t *testing.T) {
+	const line = "-N 4 -d 1 --step 0.5 --basis simulated --jobs 4e5"
+	if p, _ := runPlan(t.Context(), t, line+" --max-delay 2.1"); p.Status != plan.Tight {
+		t.Errorf("a limit 5%% above the delay is %s", p.Status)
+	}
 	decided := 0
 	for seed := range 20 {
-		p, _ := runPlan(t.Context(), t, fmt.Sprint("-N 4 -d 1 --step 0.5 --max-delay 2 --basis simulated --jobs 4e5 --seed ", seed))
+		p, _ := runPlan(t.Context(), t, fmt.Sprint(line, " --max-delay 2 --seed ", seed))
 		if p.Status != plan.Unknown {
 			decided++
 		}

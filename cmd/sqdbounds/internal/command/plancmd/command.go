@@ -55,7 +55,7 @@ func New() *cobra.Command {
 	r.Spec.AddSystemFlags(cmd)
 	r.Spec.AddFlags(cmd, "threshold", "budget", "timeout", "max-memory", "jobs", "seed")
 	cmd.Flag("threshold").Hidden = true
-	cmd.Flag("jobs").Usage = "most `jobs` to simulate for one candidate (default 1e7, times --budget)"
+	cmd.Flag("jobs").Usage = "most `jobs` to simulate for one candidate (default 1e7 times --budget, and more for large pools)"
 	output.FormatFlag(cmd, &format)
 	return cmd
 }
