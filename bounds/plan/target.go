@@ -36,6 +36,8 @@ const (
 	// The solver narrows the mean before it turns to a percentile. So for those it
 	// first aims only at coarseGap, which most often is enough.
 	coarseGap = 1e-2
+	// Short of the whole budget, only a pool of up to smallPool servers narrows much further.
+	smallPool = 12
 )
 
 // Prove judges sys, refining its brackets only until all the targets are met or
@@ -71,7 +73,8 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 		if err != nil {
 			return Finding{}, err
 		}
-		if f := read(r, targets); f.Verdict != Undecided || r.Status != bounds.Converged || s.NoRefine || s.Tolerance == finestGap {
+		further := r.Status == bounds.Converged && s.Tolerance > finestGap && !s.NoRefine && (effort >= 1 || sys.Servers <= smallPool)
+		if f := read(r, targets); f.Verdict != Undecided || !further {
 			return f, nil
 		}
 	}
