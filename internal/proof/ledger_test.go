@@ -159,7 +159,7 @@ func TestProveIgnoresWhatItCannotCheck(t *testing.T) {
 		return &Witness{ledger: l, takes: func(model.Order) bool { return takes }, mean: func(model.Cost, outward.Side) float64 { return 7 }}
 	}
 	for _, q := range []Quantity{
-		{}, {Kind: WaitLate + 1}, {Kind: Queued, Class: -1}, {Kind: Queued, Class: 3}, {Kind: Jobs, Class: 1}, {Kind: Lost, Count: 1}, {Kind: AtLeast},
+		{}, {Kind: -1}, {Kind: WaitLate + 1}, {Kind: Queued, Class: -1}, {Kind: Queued, Class: 3}, {Kind: Jobs, Class: 1}, {Kind: Lost, Count: 1}, {Kind: AtLeast},
 		{Kind: AtLeast, Count: 1<<20 + 1}, {Kind: Late, Time: -1}, {Kind: Late, Time: 1e9}, {Kind: Jobs, Convex: true},
 	} {
 		if l.Prove(q, outward.Upper, liar(l, true), nil); l.Rises(q, outward.Upper, model.Equality) {
