@@ -130,6 +130,10 @@ func TestInBrowser(t *testing.T) {
 		}
 	}
 
+	b.do(chromedp.Focus("#chart"), chromedp.KeyEvent(kb.ArrowDown))
+	b.answered("points", "Load 0.4 (100 jobs/s)")
+	b.until(`document.activeElement === $("chart") && location.search.includes("chart=rho")`)
+
 	b.enter("service-time", "<b>soon</b>")
 	b.answered("service-time-error", "<b>soon</b>")
 	b.until(`!document.querySelector("b") && $("service-time").ariaInvalid === "true" && $("chart-card").hidden`)

@@ -1,7 +1,7 @@
 // Reads the form, keeps it in the address, and asks the server.
 
 import { byId, setText, typed } from "./dom.js";
-import { show, showStatus } from "./view.js";
+import { show, showStatus, showStopped } from "./view.js";
 
 const form = typed("form", HTMLFormElement);
 const picker = typed("log", HTMLInputElement);
@@ -149,8 +149,7 @@ byId("chart").addEventListener("change", () => {
 });
 byId("stop").addEventListener("click", () => {
   request.abort();
-  if (document.body.classList.contains("stale")) show({});
-  showStatus("Stopped. What is shown holds.", false);
+  showStopped();
 });
 byId("forget").addEventListener("click", () => {
   for (const id of fileFields) {

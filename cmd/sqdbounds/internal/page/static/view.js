@@ -22,7 +22,9 @@ export function show(view) {
 
   byId("figures-card").hidden = !view.figures && !view.notes;
   byId("command-card").hidden = !view.command;
-  byId("chart-card").hidden = !view.chart;
+  // The last chart stays, faded, until the next, so that its controls keep the focus.
+  if (view.chart || !view.working) byId("chart-card").hidden = !view.chart;
+  byId("chart-card").classList.toggle("old", !view.chart);
   byId("traffic-card").hidden = !view.traffic;
   typed("save-csv", HTMLButtonElement).disabled = !view.csv;
   typed("save-svg", HTMLButtonElement).disabled = !view.svg;
@@ -32,6 +34,12 @@ export function show(view) {
   }
   if (view.traffic && JSON.stringify(view.traffic) !== JSON.stringify(before.traffic)) showTraffic(view.traffic);
   showStatus(view.working ? `${view.working}…` : "", Boolean(view.working));
+}
+
+/** Keeps what has come of the present question, and nothing of the one before. */
+export function showStopped() {
+  show(document.body.classList.contains("stale") ? {} : { ...shown, working: "" });
+  showStatus("Stopped. What is shown holds.", false);
 }
 
 /**
