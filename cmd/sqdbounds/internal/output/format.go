@@ -2,6 +2,8 @@
 package output
 
 import (
+	"io"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param/value"
@@ -20,4 +22,15 @@ func FormatFlag(cmd *cobra.Command, format *string) {
 		*format = Text
 	}
 	value.Flag{Name: "format", Usage: "output `format`: text, json or csv"}.Choice(cmd, format, Text, JSON, CSV)
+}
+
+// Write prints one result in format: as a JSON document, or by csv or text.
+func Write[R any](w io.Writer, format string, result *R, csv, text func(io.Writer) error) error {
+	switch format {
+	case JSON:
+		return Document(w).Encode(result)
+	case CSV:
+		return csv(w)
+	}
+	return text(w)
 }

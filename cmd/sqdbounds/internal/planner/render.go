@@ -18,13 +18,7 @@ import (
 
 // Write prints r in one of the formats of package output.
 func (r *Report) Write(w io.Writer, format string) error {
-	switch format {
-	case output.JSON:
-		return output.Document(w).Encode(r)
-	case output.CSV:
-		return r.writeCSV(w)
-	}
-	return r.writeText(w)
+	return output.Write(w, format, r, r.writeCSV, r.writeText)
 }
 
 // writeCSV gives the figures of the first target.

@@ -108,15 +108,12 @@ func (o *options) run(cmd *cobra.Command) error {
 }
 
 func (o *options) write(w io.Writer, rec *record.Record) error {
-	switch o.format {
-	case output.JSON:
-		return output.Document(w).Encode(rec)
-	case output.CSV:
+	writeCSV := func(w io.Writer) error {
 		columns := record.NewColumns(o.spec)
 		columns.Classes = len(rec.Classes)
 		return output.WriteCSV(w, columns.Header(), columns.Row(rec))
 	}
-	return rec.WriteText(w)
+	return output.Write(w, o.format, rec, writeCSV, rec.WriteText)
 }
 
 // offerSimulation adds to ErrUnprovable the command that simulates the same system,

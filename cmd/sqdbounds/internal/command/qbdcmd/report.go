@@ -97,13 +97,7 @@ func newReport(res *qbd.Result, o *options) *report {
 }
 
 func (r *report) write(w io.Writer, format string) error {
-	switch format {
-	case output.JSON:
-		return output.Document(w).Encode(r)
-	case output.CSV:
-		return r.writeCSV(w)
-	}
-	return r.writeText(w)
+	return output.Write(w, format, r, r.writeCSV, r.writeText)
 }
 
 func (r *report) writeCSV(w io.Writer) error {

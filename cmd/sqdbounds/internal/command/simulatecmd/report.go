@@ -143,11 +143,5 @@ func (r *report) warnIfRare(possible bool, share float64, event string) {
 }
 
 func (r *report) write(w io.Writer, format string) error {
-	switch format {
-	case output.JSON:
-		return output.Document(w).Encode(r)
-	case output.CSV:
-		return r.writeCSV(w)
-	}
-	return r.writeText(w)
+	return output.Write(w, format, r, r.writeCSV, r.writeText)
 }
