@@ -101,7 +101,7 @@ func runInTime(ctx context.Context, m *param.Simulation, hopeless bool) (r *sim.
 
 func (s *Simulation) read(r *sim.Result, scale float64, targets []target) {
 	scaled := func(p float64, e sim.Estimate, scale float64) Estimate {
-		return Estimate{P: p, Mean: output.Number(e.Mean * scale), HalfWidth: output.Number(e.HalfWidth * scale)}
+		return Estimate{P: p, Estimate: record.Scaled(e, scale)}
 	}
 	s.Delay, s.WaitingTime, s.Loss = scaled(0, r.Delay, scale), scaled(0, r.Wait, scale), scaled(0, r.Loss, 1)
 	for _, p := range r.Percentiles {

@@ -7,18 +7,15 @@ import (
 	"slices"
 
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output"
+	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/output/record"
 	"github.com/sqdbounds/sqdbounds/cmd/sqdbounds/internal/param"
 	"github.com/sqdbounds/sqdbounds/validate/sim"
 )
 
-type estimate struct {
-	Mean      output.Number `json:"mean"`
-	HalfWidth output.Number `json:"half_width"`
-}
+// estimate is a record.Estimate that prints its mean only to the digits that count.
+type estimate record.Estimate
 
-func scaled(e sim.Estimate, by float64) estimate {
-	return estimate{output.Number(e.Mean * by), output.Number(e.HalfWidth * by)}
-}
+func scaled(e sim.Estimate, by float64) estimate { return estimate(record.Scaled(e, by)) }
 
 type percentile struct {
 	P float64 `json:"p"`

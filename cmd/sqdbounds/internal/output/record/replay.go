@@ -27,9 +27,8 @@ type Replay struct {
 
 // Replayed is a mean with its 95% confidence interval. P is set for a percentile.
 type Replayed struct {
-	P         float64       `json:"p,omitempty"`
-	Mean      output.Number `json:"mean"`
-	HalfWidth output.Number `json:"half_width"`
+	P float64 `json:"p,omitempty"`
+	Estimate
 }
 
 func (e Replayed) String() string {
@@ -54,15 +53,12 @@ func replay(ctx context.Context, sc *param.Scenario) (*Replay, error) {
 		return nil, err
 	}
 	scale := sc.Spec.Scale()
-	scaled := func(p float64, e sim.Estimate, scale float64) Replayed {
-		return Replayed{p, output.Number(scale * e.Mean), output.Number(scale * e.HalfWidth)}
-	}
-	r := &Replay{Delay: scaled(0, result.Delay, scale), Percentiles: []Replayed{}, Jobs: result.Jobs}
+	r := &Replay{Delay: Replayed{0, Scaled(result.Delay, scale)}, Percentiles: []Replayed{}, Jobs: result.Jobs}
 	for _, p := range result.Percentiles {
-		r.Percentiles = append(r.Percentiles, scaled(p.P, p.Delay, scale))
+		r.Percentiles = append(r.Percentiles, Replayed{p.P, Scaled(p.Delay, scale)})
 	}
 	if sc.Spec.Lossy() {
-		r.Loss = new(scaled(0, result.Loss, 1))
+		r.Loss = &Replayed{0, Scaled(result.Loss, 1)}
 	}
 	return r, nil
 }

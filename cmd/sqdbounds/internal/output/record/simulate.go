@@ -27,7 +27,8 @@ func (e Estimate) String() string {
 	return output.Near(float64(e.Mean), 5) + " ± " + output.Up(float64(e.HalfWidth), 2)
 }
 
-func scaled(e sim.Estimate, by float64) Estimate {
+// Scaled returns e multiplied by a factor, such as the unit of time.
+func Scaled(e sim.Estimate, by float64) Estimate {
 	return Estimate{output.Number(e.Mean * by), output.Number(e.HalfWidth * by)}
 }
 
@@ -119,19 +120,19 @@ func (r *Record) simulate(ctx context.Context, sc *param.Scenario) error {
 func newSimulated(sc *param.Scenario, result *sim.Result) *Simulated {
 	unit := sc.Spec.Scale()
 	s := &Simulated{
-		Estimate: scaled(result.Delay, unit), Jobs: result.Jobs, WaitingTime: scaled(result.Wait, unit),
-		Loss: scaled(result.Loss, 1), Throughput: scaled(result.Throughput, 1/unit), WaitProbability: scaled(result.WaitProbability, 1),
+		Estimate: Scaled(result.Delay, unit), Jobs: result.Jobs, WaitingTime: Scaled(result.Wait, unit),
+		Loss: Scaled(result.Loss, 1), Throughput: Scaled(result.Throughput, 1/unit), WaitProbability: Scaled(result.WaitProbability, 1),
 	}
 	for _, c := range result.Classes {
-		s.Classes = append(s.Classes, Class[Estimate]{c.Count, c.Speed, scaled(c.Share, 1), scaled(c.Utilization, 1), scaled(c.Delay, unit)})
+		s.Classes = append(s.Classes, Class[Estimate]{c.Count, c.Speed, Scaled(c.Share, 1), Scaled(c.Utilization, 1), Scaled(c.Delay, unit)})
 	}
 	for _, p := range result.Percentiles {
-		s.Percentiles = append(s.Percentiles, SimulatedPercentile{p.P, scaled(p.Delay, unit)})
+		s.Percentiles = append(s.Percentiles, SimulatedPercentile{p.P, Scaled(p.Delay, unit)})
 	}
 	if k := sc.Spec.Tail; k > 0 {
 		s.Tail = make([]Estimate, k+1)
 		for i, share := range result.Tail[:min(k+1, len(result.Tail))] {
-			s.Tail[i] = scaled(share, 1)
+			s.Tail[i] = Scaled(share, 1)
 		}
 	}
 	return s
