@@ -34,7 +34,7 @@ func TestBadInputNamesItsField(t *testing.T) {
 		{"Routing", System{Servers: 2, Load: 0.5, Routing: []float64{0, math.NaN(), 1}}, Settings{}},
 		{"Routing", System{Servers: 2, Load: 0.6, Routing: []float64{0, 0.9, 1}}, Settings{}},
 		{"Routing", System{Servers: 2, Load: 0.1, Routing: []float64{0, 0.6, 1}, Arrivals: bursty}, Settings{}},
-		{"Concurrency", System{Servers: 2, Choices: 2, Load: 0.5, Concurrency: MaxConcurrency + 1}, Settings{}},
+		{"Concurrency", System{Servers: 2, Choices: 2, Load: 0.5, Concurrency: maxConcurrency + 1}, Settings{}},
 		{"Buffer", System{Servers: 2, Choices: 2, Load: 0.5, Concurrency: 3, Buffer: 2}, Settings{}},
 		{"Speeds", System{Servers: 2, Choices: 2, Load: 0.5, Speeds: []Class{{1, 1}, {1, 0}}}, Settings{}},
 		{"Speeds", System{Servers: 3, Choices: 2, Load: 0.5, Speeds: []Class{{1, 1}, {1, 2}}}, Settings{}},

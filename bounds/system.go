@@ -10,9 +10,9 @@ import (
 // Limits on a System.
 const (
 	MaxServers     = 1_000_000
-	MaxConcurrency = 1000
-	MaxBuffer      = 100_000
-	MaxClasses     = 4
+	maxConcurrency = 1000
+	maxBuffer      = 100_000
+	maxClasses     = 4
 )
 
 // System is a pool of servers behind one dispatcher that sees how many jobs each
@@ -43,12 +43,13 @@ type System struct {
 	// The zero value is Poisson.
 	Arrivals Arrivals
 
-	// Concurrency is the number of jobs that a server works on at once. Zero is 1.
+	// Concurrency is the number of jobs that a server works on at once, up to
+	// 1,000. Zero is 1.
 	Concurrency int
 	// Buffer, if positive, is the most jobs that a server holds, those in service
-	// included. A job whose chosen server is full is lost.
+	// included, up to 100,000. A job whose chosen server is full is lost.
 	Buffer int
-	// Speeds, if not nil, divides the Servers into classes.
+	// Speeds, if not nil, divides the Servers into at most four classes.
 	Speeds []Class
 	// Service is the law of service times. The zero value is exponential.
 	Service Service

@@ -55,12 +55,12 @@ func (s System) Validate() error {
 func (s System) validateServers() error {
 	workers, counted := max(1, s.Concurrency), 0
 	switch {
-	case s.Concurrency < 0 || s.Concurrency > MaxConcurrency:
-		return &InputError{"Concurrency", fmt.Sprint(s.Concurrency), fmt.Sprintf("from 1 to %d", MaxConcurrency)}
-	case s.Buffer != 0 && s.Buffer < workers || s.Buffer > MaxBuffer:
-		return &InputError{"Buffer", fmt.Sprint(s.Buffer), fmt.Sprintf("from %d, the concurrency, to %d", workers, MaxBuffer)}
-	case len(s.Speeds) > MaxClasses:
-		return &InputError{"Speeds", fmt.Sprintf("%d classes", len(s.Speeds)), fmt.Sprintf("at most %d classes", MaxClasses)}
+	case s.Concurrency < 0 || s.Concurrency > maxConcurrency:
+		return &InputError{"Concurrency", fmt.Sprint(s.Concurrency), fmt.Sprintf("from 1 to %d", maxConcurrency)}
+	case s.Buffer != 0 && s.Buffer < workers || s.Buffer > maxBuffer:
+		return &InputError{"Buffer", fmt.Sprint(s.Buffer), fmt.Sprintf("from %d, the concurrency, to %d", workers, maxBuffer)}
+	case len(s.Speeds) > maxClasses:
+		return &InputError{"Speeds", fmt.Sprintf("%d classes", len(s.Speeds)), fmt.Sprintf("at most %d classes", maxClasses)}
 	case shapes.BoxSize(s.Service.Phases(), workers) > model.MaxStates:
 		return &InputError{"Service", fmt.Sprintf("a law of %d phases for %d workers", s.Service.Phases(), workers),
 			fmt.Sprintf("one whose phases the workers can share in at most %d ways", model.MaxStates)}

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// MaxClasses is the most classes of speeds that a Cluster accepts.
-	MaxClasses = 4
+	// maxClasses is the most classes of speeds that a Cluster accepts.
+	maxClasses = 4
 	// maxSpeedRatio limits the fastest speed over the slowest.
 	maxSpeedRatio = 1e6
 	// clusterFloor is the least tail entry of a Cluster.
@@ -39,7 +39,7 @@ type Cluster struct {
 	// Buffer is the most jobs in a server, from Concurrency to MaxCapacity, or 0
 	// for no limit. A job whose chosen server is full is lost.
 	Buffer int
-	// Speeds has up to MaxClasses classes of servers. Nil is all at speed 1.
+	// Speeds has up to four classes of servers. Nil is all at speed 1.
 	Speeds []Class
 	// Service is a mixture of Erlang laws, which is scaled to mean 1. Nil is
 	// exponential.
@@ -136,8 +136,8 @@ func (m Cluster) resolve() (cluster, error) {
 	if err = cmp.Or(err, checkService(m.Service, most)); err != nil || m.Speeds == nil {
 		return c, err
 	}
-	if n := len(m.Speeds); n < 1 || n > MaxClasses {
-		return c, &InputError{"Speeds", fmt.Sprint(n, " classes"), fmt.Sprint("from 1 to ", MaxClasses, " classes")}
+	if n := len(m.Speeds); n < 1 || n > maxClasses {
+		return c, &InputError{"Speeds", fmt.Sprint(n, " classes"), fmt.Sprint("from 1 to ", maxClasses, " classes")}
 	}
 	c.shares, c.speeds, c.order = nil, nil, nil
 	for i := range m.Speeds {

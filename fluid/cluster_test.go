@@ -244,7 +244,7 @@ func TestRandomClustersServeWhatArrives(t *testing.T) {
 		if random.IntN(3) == 0 {
 			m.Buffer, m.Load = m.Concurrency+int(pick(0, 1, 20)), pick(m.Load, 1, 1.5)
 		}
-		for range random.IntN(MaxClasses + 1) {
+		for range random.IntN(maxClasses + 1) {
 			m.Speeds = append(m.Speeds, Class{pick(1, 2, 10), pick(0.5, 0.8, 1, 2)})
 		}
 		m.Service = [][]Branch{nil, nil, Hyperexponential(4), {{1, 2, 1}}}[random.IntN(4)]
