@@ -62,7 +62,7 @@ var parseNumbers = listOf(",", func(text string) (float64, error) {
 })
 
 // Unlimited is the value of --balancer-queue unlimited.
-const Unlimited = -1
+const Unlimited = sim.Unlimited
 
 func parseQueue(text string) (int, error) {
 	if strings.EqualFold(strings.TrimSpace(text), "unlimited") {
