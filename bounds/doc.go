@@ -20,9 +20,11 @@
 //
 //   - two quasi-birth-death chains on a set of queue shapes that grows until the
 //     gap closes, or on the fixed box of Godtschalk and Ciucu;
-//   - a semidefinite program over the balance of flows and of their moments;
-//   - Jensen's inequality and the M/M/N queue from below;
-//   - a split into small groups of servers from above.
+//   - a linear and a semidefinite program over the balance of flows and of their
+//     moments;
+//   - closed forms, such as Jensen's inequality and one shared queue from below,
+//     and random routing from above;
+//   - a split into groups of servers from above.
 //
 // The arguments are in docs/proofs.md and docs/program.md.
 package bounds
