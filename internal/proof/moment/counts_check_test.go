@@ -84,7 +84,7 @@ func TestCountsOfAPool(t *testing.T) {
 // bound for wide rates must cover that for any rates within them.
 func TestWideRatesCoverTheirPoints(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for _, p := range testPools[:7] {
+	for _, p := range testPools[:8] {
 		var points []float64
 		var wide [6]float64
 		for trial := range 7 {
@@ -146,11 +146,21 @@ func TestStatesAreLimited(t *testing.T) {
 func TestSeamsFollowTheCentres(t *testing.T) {
 	p, _ := alone(outward.Upper)
 	q, states := Count(1), p.States(2)
-	below, above := p.NewChart(states, nil, 0, 2), p.NewChart(states, append(make([]int, q), 1), 3, -1)
-	lower := Polynomial{{Monomial{q}, Exact(2)}}
+	below, above := p.NewChart(states, []int{0, 1, 0, 0, 0, 1}, 0, 2), p.NewChart(states, []int{0, 5, 0, 0, 0, 0}, 3, -1)
+	lower := Polynomial{{Monomial{q}, Exact(2)}, {Monomial{Total}, Exact(1)}}
 	same, other := above.seam(below, append(lower, Term{Coef: Exact(2)}), lower), above.seam(below, lower, lower)
 	if !near(same.Upper(), 0) || !near(other.Upper(), 2*2*1.5) {
 		t.Errorf("got %v and %v", same, other)
+	}
+}
+
+// One server has the drift λ − (λ + 1)·Q_1 + Q_2 of Q_1, with a radius on two terms.
+func TestRadiiCount(t *testing.T) {
+	p, _ := testPool{speeds: []float64{1}, workers: 1, choices: 1, load: 0.5}.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+	p.Arriving[0][0].Rad = 0.01
+	cell := Cell{Terms: []Monomial{{Count(1)}}, Coefs: []float64{1}}
+	if got := p.Check(&CountCertificate{Top: 2, Potential: goodPotential(p), Ranges: []Range{{Phases: []Cell{cell}}}}); got < 3.02 || !near(got, 3.02) {
+		t.Errorf("got %.12g", got)
 	}
 }
 

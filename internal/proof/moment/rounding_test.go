@@ -29,7 +29,8 @@ func TestBallsHoldTheExactResult(t *testing.T) {
 			a.Add(b): new(big.Rat).Add(x, y), a.Sub(b): new(big.Rat).Sub(x, y),
 			a.Mul(b): new(big.Rat).Mul(x, y), a.Over(by): new(big.Rat).Quo(x, rational(by)),
 		} {
-			if rational(got.Lower()).Cmp(want) > 0 || rational(got.Upper()).Cmp(want) < 0 {
+			if off := new(big.Rat).Sub(rational(got.Mid), want); off.Abs(off).Cmp(rational(got.Rad)) > 0 ||
+				rational(got.Lower()).Cmp(want) > 0 || rational(got.Upper()).Cmp(want) < 0 {
 				t.Fatalf("%v and %v give %v, which misses %v", a, b, got, want.FloatString(30))
 			}
 		}
