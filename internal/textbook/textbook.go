@@ -116,10 +116,15 @@ func Queues(m int, load float64) []Queue {
 	}
 }
 
-// erlangRoot solves σ = (1 + (1 − σ)/(k·load))^−k.
-func erlangRoot(load, k float64) (sigma float64) {
-	for range 100000 {
-		sigma = math.Exp(-k * math.Log1p((1-sigma)/(k*load)))
+// erlangRoot solves σ = (1 + (1 − σ)/(k·load))^−k, by bisection.
+func erlangRoot(load, k float64) float64 {
+	low, high := 0.0, 1.0
+	for range 200 {
+		if sigma := (low + high) / 2; math.Log(sigma) < -k*math.Log1p((1-sigma)/(k*load)) {
+			low = sigma
+		} else {
+			high = sigma
+		}
 	}
-	return sigma
+	return low
 }
