@@ -39,10 +39,11 @@ func New(workers int, offered exact.Number) Queue {
 	}
 	const huge = 1e100 // r rises with k, so a part of the recursion bounds it from below
 	r, a := 1.0, offered.Float()
-	for k := 1; k <= workers && r < huge; k++ {
+	// Starting late, from r = 1, loses less than a·e⁻⁷⁰ of the result, and leaves O(√a) steps.
+	for k := max(1, int(a-12*math.Sqrt(a))); k <= workers && r < huge; k++ {
 		r = min(huge, 1+r*float64(k)/a)
 	}
-	allowance := float64(workers) * 0x1p-50 // twice the four roundings of each step
+	allowance := float64(workers) * 0x1p-50 // twice the four roundings of each step, which covers that loss too
 	q.Waits.Upper = waits(exact.Binary(r * (1 - allowance)))
 	if r < huge {
 		q.Waits.Lower = waits(exact.Binary(r * (1 + allowance)))
