@@ -89,10 +89,11 @@ func againstSimulation(name string, sys bounds.System, arrivals sim.Arrivals, jo
 
 // gridTasks check lower ≤ simulation ≤ upper over N, d, ρ and both sampling modes.
 func gridTasks(full bool) []task {
-	servers, choices, loads := []int{2, 5, 12, 100}, []int{2, 4}, []float64{0.5, 0.9}
+	servers, choices, loads := []int{2, 5, 100}, []int{2, 4}, []float64{0.5, 0.9}
 	systems := []bounds.System{
 		{Servers: 4, Choices: 2, Load: 0.8, RandomShare: 0.5},
 		{Servers: 30, Choices: 3, Load: 0.7, RandomShare: 0.25, Replace: true},
+		{Servers: 13, Choices: 2, Load: 0.9},
 		{Servers: 20, Choices: 20, Load: 0.9},
 	}
 	if full {

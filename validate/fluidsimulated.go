@@ -79,10 +79,13 @@ func otherLimits() []limitCase {
 	return cases
 }
 
-func limitSimulationTasks(bool) []task {
+func limitSimulationTasks(full bool) []task {
 	var tasks []task
 	for _, c := range smoothLimits() {
-		tasks = append(tasks, c.limitTask(), c.refinedTask())
+		// The 1/N term is added to the limit, so the quick suite checks both at once.
+		if tasks = append(tasks, c.refinedTask()); full {
+			tasks = append(tasks, c.limitTask())
+		}
 	}
 	for _, c := range otherLimits() {
 		tasks = append(tasks, c.limitTask())

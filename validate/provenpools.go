@@ -71,7 +71,7 @@ func provenPoolTasks(bool) (tasks []task) {
 	for _, r := range readTable("real_pools.csv") {
 		if r.Int("proxies") == 1 {
 			tasks = append(tasks, task{poolOf(r).String(), otherSimulator, func(p *probe) error {
-				settings := p.refinement(1e-4, 0.008)
+				settings := p.refinement(1e-4, 0.005)
 				settings.Percentiles = []float64{99}
 				return p.provePool(poolOf(r), settings, recorded(r))
 			}})
@@ -122,7 +122,7 @@ func smallPoolTasks(full bool) (tasks []task) {
 // largerPoolTasks set seeded pools beside their simulation. They are beyond the
 // brute-force chain, and at a size where the programs give the brackets.
 func largerPoolTasks(full bool) (tasks []task) {
-	for i := range 4 + 20*bit(full) {
+	for i := range 2 + 22*bit(full) {
 		tasks = append(tasks, task{fmt.Sprint("pool ", i+1), "simulation", func(p *probe) error {
 			rng := rand.New(rand.NewPCG(p.options.Seed, uint64(i)))
 			pool := randomPool(rng, 3+rng.IntN(6))

@@ -108,11 +108,15 @@ func (p *probe) simulatePool(sys sim.System, jobs int64, expected map[string]Ran
 	return nil
 }
 
-// simulatedPoolTasks check the simulator on the reference pools.
-func simulatedPoolTasks(bool) (tasks []task) {
+// simulatedPoolTasks check the simulator on the reference pools. Those with
+// many workers need long runs, and are left to the full suite.
+func simulatedPoolTasks(full bool) (tasks []task) {
 	for _, r := range readTable("real_pools.csv") {
 		pool := poolOf(r)
 		name, sys := pool.String(), pool.simulation()
+		if !full && sys.Servers*sys.PoolSize > 50 {
+			continue
+		}
 		if proxies := r.Int("proxies"); proxies > 1 {
 			name, sys.Fleet.Dispatchers = fmt.Sprintf("%s, %d proxies", name, proxies), slices.Repeat([]float64{1}, proxies)
 		}

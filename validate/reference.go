@@ -104,7 +104,7 @@ func referenceTasks(bool) []task {
 		sys := systemOf(r)
 		tasks = append(tasks, task{systemName(sys), "both chains on large sets of shapes, by a separate program", func(p *probe) error {
 			const tolerance = 1e-6
-			res, err := p.solve(sys, p.refinement(tolerance, 0.05))
+			res, err := p.solve(sys, p.refinement(tolerance, 0.02))
 			if err != nil {
 				return err
 			}
