@@ -95,3 +95,14 @@ func TestUnprovableSystemsGetACommand(t *testing.T) {
 	clitest.Refuses(t, New(), "-N 5 --rho 0.5 --policy stale", "needs --period")
 	clitest.Refuses(t, New(), "-N 5 --rho 0.5 --workers 8", "--concurrency")
 }
+
+// Servers eight times as fast have an eighth of the delay, here below one service time.
+func TestRefinedEstimateOfFastServers(t *testing.T) {
+	slow, fast := solveJSON(t, "--speeds 3x0.5 --rho 0.5").Refined, solveJSON(t, "--speeds 3x4 --rho 0.5").Refined
+	if slow == nil || fast == nil || !(fast.Estimate < 1) {
+		t.Fatalf("got %v at speed 0.5 and %v at speed 4", slow, fast)
+	}
+	if !(math.Abs(float64(8*fast.Estimate/slow.Estimate)-1) < 1e-6) {
+		t.Errorf("got %v at speed 4, want an eighth of %v", fast.Estimate, slow.Estimate)
+	}
+}
