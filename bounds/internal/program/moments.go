@@ -15,7 +15,8 @@ import (
 const (
 	// growth is the most that the work of one step exceeds that of the last by.
 	growth = 12
-	// leastWork is enough for cubic test functions on the usual levels. A narrow aim gets twice that.
+	// leastWork is enough for cubic test functions on the usual levels. A narrow aim gets
+	// twice that at first, and a wide one less.
 	leastWork = schedule.DefaultWork / 16
 )
 
@@ -62,7 +63,7 @@ func (m *moments) Forecast(work, memory float64) float64 {
 func (m *moments) Step(ctx context.Context, aim, left float64) float64 {
 	work := min(left, 2*m.work*math.Pow(aim/m.gap, 1/m.power))
 	if !m.stepped {
-		work = min(left, leastWork*min(2, max(1, 0.002/aim)))
+		work = min(left, leastWork*min(2, max(0.6, 0.004/aim)))
 	} else {
 		for work = min(left, max(work, 3*m.work), growth*m.work); work < left && m.planned(work, m.memory) < 1.8*m.work; {
 			work = min(left, 1.5*work)

@@ -188,10 +188,10 @@ func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
 			add(shape{top: top, reach: [4]int{0, top}, local: 2})
 		}
 		add(shape{top: 8, reach: [4]int{0, 8, 6}, local: 2})
-		first := 6
+		first := 5
 		if n*(1-f.load) > 8 { // with many idle servers, more levels do more for the mean
 			add(shape{top: 9, reach: [4]int{9, 8, 7}, local: 2})
-			first++
+			first = 7
 		}
 		for k := first; k <= 14; k++ {
 			for top := k + 1; top <= k+2; top++ {
