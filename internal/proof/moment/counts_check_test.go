@@ -174,3 +174,26 @@ func TestSpreadIsTakenAtItsMean(t *testing.T) {
 		}
 	}
 }
+
+func TestEachConditionOfCohesionCounts(t *testing.T) {
+	for _, change := range []func(*testPool){
+		func(p *testPool) { p.speeds = []float64{2, 1, 1} }, func(p *testPool) { p.service = twoPhases() },
+		func(p *testPool) { p.bursty = true }, func(p *testPool) { p.workers = 2 }, func(p *testPool) { p.buffer = 9 },
+		func(p *testPool) { p.choices = 1 }, func(p *testPool) { p.random = 0.01 },
+	} {
+		p := testPools[0]
+		change(&p)
+		if c, _ := p.counts(func(int, int) float64 { return 0 }, 0, outward.Upper); c.Cohesive() {
+			t.Errorf("%v is cohesive", p)
+		}
+	}
+}
+
+// Three quarters of the jobs may go to three servers, and those may all be slow.
+func TestCrowdingTakesTheSlowestEnds(t *testing.T) {
+	c, pool := testPool{speeds: []float64{2, 2, 2, 1}, workers: 1, choices: 1, load: 0.1}.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+	pool.Classes[0].Speed = outward.Interval{Lower: 0.5, Upper: 3}
+	if got := NewCounts(pool, c.cost, outward.Upper).Crowding; got < 0.5 || !near(got, 0.5) {
+		t.Errorf("got %g", got)
+	}
+}
