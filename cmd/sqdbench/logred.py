@@ -31,7 +31,8 @@ def first_passage(up: Matrix, local: Matrix, down: Matrix) -> Matrix:
     """Return G."""
     eye = np.eye(len(up))
     high, low = np.hsplit(np.linalg.solve(-local, np.hstack([up, down])), 2)
-    g, rest = low, high
+    g: Matrix = low
+    rest = high
     for _ in range(60):
         if np.abs(1 - g.sum(axis=1)).max() < 1e-10:
             return g

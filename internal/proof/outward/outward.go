@@ -22,12 +22,6 @@ func Down(x float64) float64 { return math.Nextafter(x, math.Inf(-1)) }
 // DownToZero is Down for a quantity that is known not to be negative.
 func DownToZero(x float64) float64 { return max(0, Down(x)) }
 
-// Pow returns bounds on xⁿ for any x in [lo, hi], where lo ≥ 0 and n ≥ 0.
-func Pow(lo, hi float64, n int) (below, above float64) {
-	p := Interval{lo, hi}.Pow(n)
-	return p.Lower, p.Upper
-}
-
 // Side is an end of a bracket, and so a direction of rounding.
 type Side int
 

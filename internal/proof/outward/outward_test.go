@@ -143,7 +143,7 @@ func TestSqrtAndLog(t *testing.T) {
 }
 
 func TestPowEnclosesTheExactPower(t *testing.T) {
-	if below, above := Pow(2, 3, 2); below != 4 || above != 9 {
+	if below, above := pow(2, 3, 2); below != 4 || above != 9 {
 		t.Fatalf("the squares are from %v to %v", below, above)
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -153,8 +153,13 @@ func TestPowEnclosesTheExactPower(t *testing.T) {
 		for range n {
 			power.Mul(power, big.NewFloat(x))
 		}
-		if below, above := Pow(x, x, n); big.NewFloat(below).Cmp(power) > 0 || big.NewFloat(above).Cmp(power) < 0 || above > below*(1+1e-11)+1e-300 {
+		if below, above := pow(x, x, n); big.NewFloat(below).Cmp(power) > 0 || big.NewFloat(above).Cmp(power) < 0 || above > below*(1+1e-11)+1e-300 {
 			t.Fatalf("%v^%d is not from %v to %v", x, n, below, above)
 		}
 	}
+}
+
+func pow(lo, hi float64, n int) (below, above float64) {
+	p := Interval{lo, hi}.Pow(n)
+	return p.Lower, p.Upper
 }
