@@ -65,3 +65,18 @@ func TestLinkSumNoticesOverflow(t *testing.T) {
 		t.Errorf("got %g", got)
 	}
 }
+
+// Every product counts once, even where each alone is lost against a huge sum.
+func TestLinkSumAddsEveryProduct(t *testing.T) {
+	for next, slack := range map[float64]float64{0: 1e-9, 1 << 53: 1e4} {
+		l, want := linkSum{}, 0.0
+		for j := range 403 {
+			a, b := float64(j%7)/8, float64(j%5)/16
+			l.left, l.right, want = append(l.left, []Ball{Exact(a)}), append(l.right, []Ball{Exact(b)}), want+a*b
+		}
+		l.admit(next)
+		if got := l.max(0) - next; got < want || got > want+slack {
+			t.Errorf("after %g: got %g, want %g", next, got, want)
+		}
+	}
+}
