@@ -34,7 +34,9 @@ func (d *denseSolver) componentDecay(k matrix, phase int) float64 {
 	// Along a band, entries that have underflowed may still bear on the radius.
 	if !sure || k.Rows > 1 && slices.ContainsFunc(k.Data, func(v float64) bool { return v < tiny }) {
 		components, of := phaseGraph(d.jumps).components()
-		if b := newBand(d.jumps, d.unit, components[of[phase]]); b.work <= cheapBand {
+		// A band that is not narrow would take far longer than the dense solution did.
+		narrow := min(cheapBand, max(1e5, math.Pow(float64(k.Rows), 3)/300))
+		if b := newBand(d.jumps, d.unit, components[of[phase]]); b.work <= narrow {
 			if eta, ok := b.decayRate(d.ctx); ok {
 				return eta
 			}

@@ -80,11 +80,21 @@ func TestSolveWithPivoting(t *testing.T) {
 	for _, n := range []int{2, 9, 75} {
 		a, x := random(rng, n, n), random(rng, n, 5)
 		a.Set(0, 0, 0)
-		b := plainProduct(a, x)
-		if !One.Solve(a, b) {
-			t.Fatal("no solution")
+		// A random matrix may be ill conditioned, so only the residual is sure to be small.
+		// A heavy cycle makes it well conditioned, and needs a pivot in every column.
+		for _, cycle := range []float64{0, float64(2 * n)} {
+			for i := range n {
+				a.Set(i, (i+1)%n, a.At(i, (i+1)%n)+cycle)
+			}
+			b := plainProduct(a, x)
+			got := b.Clone()
+			if !One.Solve(a.Clone(), got) {
+				t.Fatal("no solution")
+			}
+			if checkClose(t, "right side", plainProduct(a, got), b, 1e-11); cycle > 0 {
+				checkClose(t, "solution", got, x, 1e-13)
+			}
 		}
-		checkClose(t, "solution", b, x, 1e-11)
 	}
 	if One.Solve(Matrix{2, 2, []float64{1, 2, 2, 4}, 2}, New(2, 1)) {
 		t.Error("a singular system is solved")

@@ -78,8 +78,8 @@ func (m *method) Forecast(work, _ float64) float64 {
 	_, n := m.next(work)
 	if n == 0 {
 		return math.Inf(1)
-	} else if m.exact {
-		return 0
+	} else if m.exact { // ahead even of a method that asks for a trial
+		return -1
 	}
 	delay, last := m.ledger.Delay(), &m.groups[len(m.groups)-1]
 	if last.servers < 4 {

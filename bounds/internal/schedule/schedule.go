@@ -43,7 +43,7 @@ type Schedule struct {
 	// Hopeless says that an unlimited budget has been cut to the default.
 	Hopeless bool
 
-	leader   int     // the method behind the mean's upper end
+	leader   int     // the last method to lower the mean's upper end, or to halve the gap
 	passed   float64 // Used at the last pass
 	finished bool    // the last pass had a whole budget, and no step followed
 	figured  float64 // the work of all passes
@@ -153,7 +153,7 @@ func (s *Schedule) step(ctx context.Context, aim, left float64) bool {
 	}
 	upper, loss := s.Ledger.Delay().Upper, s.Ledger.Loss().Upper
 	s.Used += s.Methods[best].Step(ctx, aim, left)
-	if s.finished = false; s.Ledger.Delay().Upper < upper || s.Ledger.Loss().Upper < loss {
+	if s.finished = false; s.Ledger.Delay().Upper < upper || s.Ledger.Loss().Upper < loss || s.gap() < before/2 {
 		s.leader = best
 	}
 	s.report()
