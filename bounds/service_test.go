@@ -64,3 +64,11 @@ func TestSlowServersSetTheLoadLimit(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// The linear program takes this pool whole with all the budget, but only in groups with a part of it.
+func TestManyWorkersInALargePool(t *testing.T) {
+	t.Parallel()
+	if res := mustSolve(t, System{Servers: 1000, Choices: 2, Load: 0.9, Concurrency: 64}, nil); res.Status != Converged {
+		t.Errorf("got %+v", res)
+	}
+}

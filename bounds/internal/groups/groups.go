@@ -91,6 +91,9 @@ func (m *method) Forecast(work, _ float64) float64 {
 // Step solves the next size of group, and offers the best split.
 func (m *method) Step(ctx context.Context, aim, left float64) float64 {
 	n, _ := m.next(left)
+	if n == 0 {
+		return 0
+	}
 	// A small part of what the split itself loses is accuracy enough.
 	slack := max(aim/4, min(0.02, m.penalty(n)/m.ledger.Delay().Lower/20))
 	if n == 1 {

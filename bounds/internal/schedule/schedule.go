@@ -152,7 +152,10 @@ func (s *Schedule) step(ctx context.Context, aim, left float64) bool {
 		return false
 	}
 	upper, loss := s.Ledger.Delay().Upper, s.Ledger.Loss().Upper
-	s.Used += s.Methods[best].Step(ctx, aim, left)
+	used := s.Methods[best].Step(ctx, aim, left)
+	if s.Used += used; !(used > 0) && !(s.gap() < before) { // or its forecast would win for ever
+		s.Methods[best] = Spent{s.Methods[best]}
+	}
 	if s.finished = false; s.Ledger.Delay().Upper < upper || s.Ledger.Loss().Upper < loss || s.gap() < before/2 {
 		s.leader = best
 	}
