@@ -61,8 +61,8 @@ func (s *secant) update(bound, share, accuracy float64, bracket proof.Interval) 
 	// Aim a little past the root: the further for a long step, and after each failure.
 	step := math.Abs(s.root - t)
 	s.next = s.root + sign*(accuracy*t/2+step*min(0.1, 0.01+3*step/t)*max(1, s.failures*s.failures/2))
-	if excess > 0 && s.side == outward.Upper && step > t/4 { // a weak bound falls more like a power of t
-		s.next = s.root * math.Pow(s.root/t, (s.failures-1)*1.5)
+	if excess > 0 && s.side == outward.Upper && s.failures > 1 && step > t/4 { // a weak bound falls about as 1/t
+		s.next = max(s.next, 1.1*t*bound/share)
 	}
 	s.done = math.Abs(proven-s.root) <= 2*accuracy*t && step <= 10*accuracy*t
 	if sign*s.next >= sign*proven && sign*s.root < sign*proven {
