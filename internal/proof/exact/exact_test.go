@@ -75,19 +75,12 @@ func TestScaledEndsHoldAsPrinted(t *testing.T) {
 func TestScaleAtTheEdges(t *testing.T) {
 	inf := math.Inf(1)
 	for _, c := range [][5]float64{
-		{15, 15, 20, 300, 300}, {0, inf, 0.1, 0, inf}, {math.NaN(), math.NaN(), 1, -inf, inf},
+		{15, 16, 20, 300, 320}, {0, inf, 0.1, 0, inf}, {math.NaN(), math.NaN(), 1, -inf, inf},
 		{1e308, 1e308, 10, math.MaxFloat64, inf}, {5e-324, 5e-324, 0.1, 0, 5e-324},
 	} {
 		if below, above := Scale(c[0], c[1], Decimal(c[2])); below != c[3] || above != c[4] {
 			t.Errorf("%v: got %v to %v", c, below, above)
 		}
-	}
-}
-
-func TestShift(t *testing.T) {
-	// 10¹⁶ − 1 is odd, and so no float64.
-	if below, above := Shift(1e16, 1e16, Int(-1)); below != 1e16-2 || above != 1e16 {
-		t.Errorf("got %v to %v", below, above)
 	}
 }
 
@@ -100,15 +93,6 @@ func TestDigits(t *testing.T) {
 		if got := [3]string{Down(x, 3), Near(x, 3), Up(x, 3)}; got != want {
 			t.Errorf("%v: got %q, want %q", x, got, want)
 		}
-	}
-}
-
-func TestShiftMovesBothEnds(t *testing.T) {
-	if below, above := Shift(1, 2, Int(3)); below != 4 || above != 5 {
-		t.Errorf("got %v and %v", below, above)
-	}
-	if below, above := Shift(math.NaN(), 2, Int(3)); !math.IsInf(below, -1) || above != 5 {
-		t.Errorf("got %v and %v", below, above)
 	}
 }
 

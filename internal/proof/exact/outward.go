@@ -24,21 +24,12 @@ func (n Number) beyond(side int) float64 {
 // Scale multiplies an interval by a positive factor, and rounds its ends by
 // Below and Above. An end that is not finite becomes no bound at all.
 func Scale(lower, upper float64, factor Number) (below, above float64) {
-	return image(lower, upper, factor.Mul)
-}
-
-// Shift adds a term to an interval, and rounds as Scale does.
-func Shift(lower, upper float64, term Number) (below, above float64) {
-	return image(lower, upper, term.Add)
-}
-
-func image(lower, upper float64, rising func(Number) Number) (below, above float64) {
 	below, above = math.Inf(-1), math.Inf(+1)
 	if finite(lower) {
-		below = rising(Binary(lower)).Below()
+		below = factor.Mul(Binary(lower)).Below()
 	}
 	if finite(upper) {
-		above = rising(Binary(upper)).Above()
+		above = factor.Mul(Binary(upper)).Above()
 	}
 	return below, above
 }
