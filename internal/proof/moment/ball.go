@@ -1,6 +1,10 @@
 package moment
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
+)
 
 const (
 	// roundoff is twice the largest relative error of one operation.
@@ -42,8 +46,7 @@ func (a Ball) Over(x float64) Ball { return rounded(a.Mid/x, a.Rad/math.Abs(x)) 
 
 // Div encloses a/b, for a positive b.
 func (a Ball) Div(b Ball) Ball {
-	most, least := Exact(1).Over(max(b.Lower(), 0)).Upper(), Exact(1).Over(b.Upper()).Lower()
-	return a.Mul(Ball{most, Exact(most).Sub(Exact(least)).Upper()})
+	return a.Mul(Enclose(outward.Exact(1).Div(outward.Interval{Lower: b.Lower(), Upper: b.Upper()})))
 }
 
 // Upper is at least every number in the ball.

@@ -26,7 +26,7 @@ func (p *Pairs) Validate() error {
 		if !(p.Routing[x].Upper() >= p.Routing[x-1].Lower()) {
 			return errors.New("the routing table does not rise")
 		}
-		if p.Buffer == 0 && !(p.spare(x) > 0) {
+		if p.Buffer == 0 && !(p.spare(x).Lower() > 0) {
 			return errors.New("the longest queues may get work as fast as they serve it")
 		}
 	}
@@ -51,8 +51,8 @@ func (p *Pairs) Open(k int) bool { return p.Buffer == 0 || k <= p.Buffer }
 // Service is the rate at which a server with k jobs finishes one.
 func (p *Pairs) Service(k int) float64 { return float64(min(k, p.Workers)) }
 
-// spare is at most C·x − λF(x), the rate at which the x longest queues drain while
+// spare is C·x − λF(x), the rate at which the x longest queues drain while
 // all their workers are busy.
-func (p *Pairs) spare(x int) float64 {
-	return Exact(float64(x)).Scale(float64(p.Workers)).Sub(p.Arrivals.Mul(p.Routing[x])).Lower()
+func (p *Pairs) spare(x int) Ball {
+	return Exact(float64(x)).Scale(float64(p.Workers)).Sub(p.Arrivals.Mul(p.Routing[x]))
 }

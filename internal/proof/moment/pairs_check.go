@@ -121,7 +121,7 @@ func (p *Pairs) tail(c *PairCertificate) []float64 {
 		slope.admit(rise)
 		value[x], rise = base.max(x), slope.max(x)
 		excess := Exact(weight).Scale(float64(x)).Over(float64(p.N)).Add(Exact(rise))
-		beta = max(beta, Exact(excess.Upper()).Over(p.spare(x)).Upper())
+		beta = max(beta, excess.Div(p.spare(x)).Upper())
 	}
 	for x, f := range p.Routing {
 		value[x] = p.Arrivals.Mul(f).Scale(beta).Add(Exact(value[x])).Upper()

@@ -31,7 +31,7 @@ func (m Monomial) Factors() []Symbol { return m[:m.Degree()] }
 func (m Monomial) Times(o Monomial) (product Monomial) {
 	a, b := m.Degree(), o.Degree()
 	for i, j := 0, 0; i < a || j < b; {
-		if j == b || i < a && m[i] >= o[j] {
+		if m[i] >= o[j] { // the padding is below every symbol
 			product[i+j], i = m[i], i+1
 		} else {
 			product[i+j], j = o[j], j+1
