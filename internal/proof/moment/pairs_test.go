@@ -30,6 +30,25 @@ func TestStrayTermsCount(t *testing.T) {
 	}
 }
 
+// With no cost, the square of a symbol at level 1 times one at level 3 is all of the
+// bound. The first is Q_1, so only the reach of the second counts.
+func TestStrayTermsAreTakenAtTheirReach(t *testing.T) {
+	for _, c := range []struct {
+		buffer int
+		symbol Symbol
+		reach  float64
+	}{{2, Z(3), 0.25}, {2, R(3), 2}, {3, Z(3), 0.75}, {3, R(3), 3}} {
+		p, cert := single()
+		p.Buffer, p.Weights = c.buffer, []float64{0}
+		cert.Steps, cert.Frames = slices.Repeat([][]float64{{0}}, c.buffer+1), cert.Frames[:3]
+		cert.Frames[2] = Frame{Centre: 0.25, Unit: 1, Fit: [3]float64{-2}, Rest: 1} // z = Q − 1/4, r = Q + 2
+		cert.Squares = Squares{[]Monomial{Product(Z(1), c.symbol)}, [][]float64{{1}}}
+		if got, want := p.Check(cert), c.reach*c.reach; got < want || !near(got, want) {
+			t.Errorf("%+v: got %g, want %g", c, got, want)
+		}
+	}
+}
+
 // Q_1·Q_3 equals Q_3, so a multiple of their difference changes no drift. But its
 // links alone would prove less than the truth.
 func TestStrayTermsCannotUndercutTheTruth(t *testing.T) {
@@ -55,32 +74,58 @@ func TestMalformedPairCertificatesProveNothing(t *testing.T) {
 	}
 	z := Z(1)
 	for name, spoil := range map[string]func(*Pairs, *PairCertificate){
-		"term with r":         term(Product(R(1), Z(2))),
-		"term at last frame":  term(Product(Z(4))),
-		"term of level 0":     term(Monomial{1}),
-		"term out of order":   term(Monomial{Z(1), Z(2), Z(1)}),
-		"term with a hole":    term(Monomial{Z(2), 0, Z(1)}),
-		"term of degree 8":    term(Monomial{z, z, z, z, z, z, z, z}),
-		"square of degree 5":  square(Monomial{z, z, z, z, z}, 0),
-		"square out of order": square(Monomial{Z(1), Z(3)}, 0),
-		"square unframed":     square(Product(Z(5)), 0),
-		"short root":          square(Product(z)),
-		"NaN root":            square(Product(z), math.NaN()),
-		"no steps":            func(_ *Pairs, c *PairCertificate) { c.Steps, c.Frames = nil, nil },
-		"long steps":          func(_ *Pairs, c *PairCertificate) { c.Steps[1] = []float64{4, 4} },
-		"no growth":           func(_ *Pairs, c *PairCertificate) { c.Growth = nil },
-		"frames beyond steps": func(_ *Pairs, c *PairCertificate) { c.Steps = c.Steps[:3] },
-		"spare coefficient":   func(_ *Pairs, c *PairCertificate) { c.Coefs = []float64{1} },
-		"tail below workers":  func(p *Pairs, _ *PairCertificate) { p.Workers = 5 },
-		"tail below buffer":   func(p *Pairs, _ *PairCertificate) { p.Buffer = 4 },
-		"overload":            func(p *Pairs, _ *PairCertificate) { p.Arrivals = Ball{0.5, 0.5} },
-		"falling routing":     func(p *Pairs, _ *PairCertificate) { p.Routing[0] = Exact(1.5) },
-		"no cost":             func(p *Pairs, _ *PairCertificate) { p.Weights = nil },
-		"infinite gain":       func(p *Pairs, _ *PairCertificate) { p.Weights[0] = math.Inf(-1) },
+		"term with r":            term(Product(R(1), Z(2))),
+		"term at last frame":     term(Product(Z(4))),
+		"term of level 0":        term(Monomial{1}),
+		"term out of order":      term(Monomial{Z(1), Z(2), Z(1)}),
+		"term with a hole":       term(Monomial{Z(2), 0, Z(1)}),
+		"term of degree 8":       term(Monomial{z, z, z, z, z, z, z, z}),
+		"square of degree 5":     square(Monomial{z, z, z, z, z}, 0),
+		"square out of order":    square(Monomial{Z(1), Z(3)}, 0),
+		"square unframed":        square(Product(Z(5)), 0),
+		"square of level 0":      square(Monomial{1}, 0),
+		"short root":             square(Product(z)),
+		"NaN root":               square(Product(z), math.NaN()),
+		"no steps":               func(_ *Pairs, c *PairCertificate) { c.Steps, c.Frames = nil, nil },
+		"long steps":             func(_ *Pairs, c *PairCertificate) { c.Steps[1] = []float64{4, 4} },
+		"no growth":              func(_ *Pairs, c *PairCertificate) { c.Growth = nil },
+		"frames beyond steps":    func(_ *Pairs, c *PairCertificate) { c.Steps = c.Steps[:3] },
+		"spare coefficient":      func(_ *Pairs, c *PairCertificate) { c.Coefs = []float64{1} },
+		"tail below workers":     func(p *Pairs, _ *PairCertificate) { p.Workers = 5 },
+		"one level, two workers": func(p *Pairs, c *PairCertificate) { p.Workers, c.Steps, c.Frames = 2, c.Steps[:1], nil },
+		"tail below buffer":      func(p *Pairs, _ *PairCertificate) { p.Buffer = 4 },
+		"overload":               func(p *Pairs, _ *PairCertificate) { p.Arrivals = Ball{0.5, 0.5} },
+		"falling routing":        func(p *Pairs, _ *PairCertificate) { p.Routing[0] = Exact(1.5) },
+		"infinite gain":          func(p *Pairs, _ *PairCertificate) { p.Weights[0] = math.Inf(-1) },
 	} {
 		p, c := single()
 		if spoil(p, c); !math.IsInf(p.Check(c), 1) {
 			t.Errorf("%s: got %g", name, p.Check(c))
+		}
+	}
+	if p, _ := single(); !math.IsInf(p.Check(nil), 1) {
+		t.Error("no certificate proves a bound")
+	}
+}
+
+func TestValidate(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*Pairs)
+		valid  bool
+	}{
+		"no servers":            {func(p *Pairs) { p.N, p.Routing = 0, p.Routing[:1] }, false},
+		"no workers":            {func(p *Pairs) { p.Workers, p.Buffer = 0, 3 }, false},
+		"negative buffer":       {func(p *Pairs) { p.Buffer = -1 }, false},
+		"long routing":          {func(p *Pairs) { p.Routing = append(p.Routing, Exact(1)) }, false},
+		"falling routing":       {func(p *Pairs) { p.Routing[0] = Exact(1.5) }, false},
+		"no cost":               {func(p *Pairs) { p.Weights = nil }, false},
+		"possible overload":     {func(p *Pairs) { p.Arrivals = Ball{0.75, 0.5} }, false},
+		"routing that may rise": {func(p *Pairs) { p.Routing = []Ball{{1, 0.5}, {0.5, 0.25}} }, true},
+		"overload of a buffer":  {func(p *Pairs) { p.Arrivals, p.Buffer = Exact(2), 3 }, true},
+	} {
+		p, _ := single()
+		if c.change(p); (p.Validate() == nil) != c.valid {
+			t.Errorf("%s: got %v", name, p.Validate())
 		}
 	}
 }
@@ -183,5 +228,14 @@ func TestPairsAgainstTheDefinition(t *testing.T) {
 		if wide := p.Check(c); wide < got {
 			t.Fatalf("trial %d: got %g for wide rates, and %g within them", trial, wide, got)
 		}
+	}
+}
+
+// With no test function and the weight 1, V(1) is λ/(1 − λ), which is 3 at the top of the ball.
+func TestTailCoversWideArrivals(t *testing.T) {
+	p, c := single()
+	p.Arrivals, c.Steps[3], c.Growth = Ball{0.5, 0.25}, []float64{0}, []float64{0}
+	if got := p.tail(c)[1]; !(got >= 3) || math.IsInf(got, 0) {
+		t.Errorf("got %g, want at least 3", got)
 	}
 }

@@ -80,3 +80,33 @@ func TestLinkSumAddsEveryProduct(t *testing.T) {
 		}
 	}
 }
+
+func TestLinkSumOfNothingIsTheNext(t *testing.T) {
+	var l linkSum
+	if l.admit(1); l.max(0) < 1 || !near(l.max(0), 1) {
+		t.Errorf("got %g", l.max(0))
+	}
+}
+
+// A huge stray term swallows the small ones after it, which the bound must cover.
+func TestStrayTermsCoverTheirRounding(t *testing.T) {
+	p, c := single()
+	// In the state with four jobs every symbol z is 1, so the square is that of the root's sum.
+	c.Squares = Squares{[]Monomial{Product(Z(1), Z(4))}, [][]float64{{1 << 30}}}
+	for _, m := range []Monomial{Product(Z(1), Z(3)), Product(Z(2), Z(4))} {
+		for k := range 4 {
+			c.Basis, c.Roots[0] = append(c.Basis, m.Times(Monomial{Z(k + 1)})), append(c.Roots[0], 0x1p-26)
+		}
+	}
+	if got, want := p.Check(c), float64(1<<60+1<<8); got < want || !near(got, want) {
+		t.Errorf("got %f, want %f", got, want)
+	}
+}
+
+func TestOverflowIsNoBound(t *testing.T) {
+	for _, x := range []float64{math.Inf(-1), math.NaN()} {
+		if !math.IsInf(finite(x), 1) {
+			t.Errorf("%g is the bound %g", x, finite(x))
+		}
+	}
+}
