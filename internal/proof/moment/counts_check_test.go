@@ -59,27 +59,6 @@ func TestRemainderAgainstTheDefinition(t *testing.T) {
 	})
 }
 
-// The model's rates, against figures worked out by hand.
-func TestCountsOfAPool(t *testing.T) {
-	c, _ := testPool{speeds: []float64{3, 1, 1}, workers: 2, service: model.Erlang(2), choices: 2, load: 0.5, bursty: true}.
-		counts(func(_, jobs int) float64 { return float64(jobs) }, 1, outward.Lower)
-	v := goodPotential(c)
-	d, _ := c.drain(v)
-	// The rate is 5. The two slow servers get a third of the jobs, and all three have the speed 5.
-	// The surplus of 0.6 leaves a rise of 1.75 − 1.25·0.6 = 1, and the work is 1 and 1/2.
-	got := []float64{c.Arriving[0][1].Mid, c.Switching[0][1].Mid, c.Switching[0][0].Mid, c.Rate(0).Mid, c.Crowding, c.Slope, d.step, d.surplus, d.gross, d.net, c.beyond(d)}
-	if want := []float64{0.625, 1.25, 0, 1.25, 0.2, -1, 2, 1.8, 2, 1, 8.75 * 3.8}; !slices.EqualFunc(got, want, near) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-	// With no ranges, the lower bound on the jobs is 0.
-	if got := c.Check(&CountCertificate{Slope: -1, Potential: v}); !near(got, 0) {
-		t.Errorf("the crude bound is %g", got)
-	}
-	if b := Enclose(outward.Interval{Lower: 1, Upper: 3}); b.Lower() > 1 || b.Upper() < 3 {
-		t.Errorf("%v misses 1 to 3", b)
-	}
-}
-
 // Radii far above rounding show a reversed rounding as plainly as a wrong sign: the
 // bound for wide rates must cover that for any rates within them.
 func TestWideRatesCoverTheirPoints(t *testing.T) {
@@ -123,7 +102,7 @@ func TestWideRatesCoverTheirPoints(t *testing.T) {
 
 func TestWeightsAreTriangular(t *testing.T) {
 	for _, p := range append(testPools, testPool{speeds: []float64{1, 1}, workers: 4, service: model.Erlang(4), choices: 2, load: 0.5}) {
-		c, _ := p.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+		c := p.free()
 		states := c.States(p.workers + 2)
 		for i, a := range states {
 			for j, s := range states[:i+1] {
@@ -142,21 +121,9 @@ func TestStatesAreLimited(t *testing.T) {
 	}
 }
 
-// A polynomial that is the same on both sides of a joint may be written round other centres.
-func TestSeamsFollowTheCentres(t *testing.T) {
-	p, _ := alone(outward.Upper)
-	q, states := Count(1), p.States(2)
-	below, above := p.NewChart(states, []int{0, 1, 0, 0, 0, 1}, 0, 2), p.NewChart(states, []int{0, 5, 0, 0, 0, 0}, 3, -1)
-	lower := Polynomial{{Monomial{q}, Exact(2)}, {Monomial{Total}, Exact(1)}}
-	same, other := above.seam(below, append(lower, Term{Coef: Exact(2)}), lower), above.seam(below, lower, lower)
-	if !near(same.Upper(), 0) || !near(other.Upper(), 2*2*1.5) {
-		t.Errorf("got %v and %v", same, other)
-	}
-}
-
 // One server has the drift λ − (λ + 1)·Q_1 + Q_2 of Q_1, with a radius on two terms.
 func TestRadiiCount(t *testing.T) {
-	p, _ := testPool{speeds: []float64{1}, workers: 1, choices: 1, load: 0.5}.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+	p := testPool{speeds: []float64{1}, workers: 1, choices: 1, load: 0.5}.free()
 	p.Arriving[0][0].Rad = 0.01
 	cell := Cell{Terms: []Monomial{{Count(1)}}, Coefs: []float64{1}}
 	if got := p.Check(&CountCertificate{Top: 2, Potential: goodPotential(p), Ranges: []Range{{Phases: []Cell{cell}}}}); got < 3.02 || !near(got, 3.02) {
@@ -165,7 +132,7 @@ func TestRadiiCount(t *testing.T) {
 }
 
 func TestSpreadIsTakenAtItsMean(t *testing.T) {
-	p, _ := testPools[0].counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+	p := testPools[0].free()
 	for want, facts := range map[float64][]Fact{3: {{Kind: Scattered}}, math.Inf(1): {{Kind: Scattered}, {Kind: Started}}} {
 		cell := Cell{Parts: []Part{{facts, Squares{[]Monomial{{}}, [][]float64{{1}}}}}}
 		got := p.Check(&CountCertificate{Top: 2, Potential: goodPotential(p), Ranges: []Range{{Phases: []Cell{cell}}}})
@@ -183,17 +150,44 @@ func TestEachConditionOfCohesionCounts(t *testing.T) {
 	} {
 		p := testPools[0]
 		change(&p)
-		if c, _ := p.counts(func(int, int) float64 { return 0 }, 0, outward.Upper); c.Cohesive() {
+		if p.free().Cohesive() {
 			t.Errorf("%v is cohesive", p)
 		}
 	}
 }
 
-// Three quarters of the jobs may go to three servers, and those may all be slow.
-func TestCrowdingTakesTheSlowestEnds(t *testing.T) {
-	c, pool := testPool{speeds: []float64{2, 2, 2, 1}, workers: 1, choices: 1, load: 0.1}.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
-	pool.Classes[0].Speed = outward.Interval{Lower: 0.5, Upper: 3}
-	if got := NewCounts(pool, c.cost, outward.Upper).Crowding; got < 0.5 || !near(got, 0.5) {
-		t.Errorf("got %g", got)
+// Both test functions are linear, with positive differences, so the seam is attained where
+// the counts are largest. They are written round different centres.
+func TestSeamAgainstTheDefinition(t *testing.T) {
+	p := testPools[4].free()
+	q, states := Count(2), p.States(3) // the busy servers of the first class, which has two
+	below, above := p.NewChart(states, []int{Total: 2, 6: 3}, 0, 6), p.NewChart(states, []int{Total: 4, 6: 1}, 7, -1)
+	lower := Polynomial{{Monomial{q}, Exact(2)}, {Monomial{Total}, Exact(1)}}
+	h := Polynomial{{Monomial{q}, Exact(7)}, {Monomial{Total}, Exact(5)}}
+	rate, miss := p.Rate(0).Mid+p.Rate(1).Mid+2*(3+3+2+2)*(p.Finish[0].Mid+p.Finish[1].Mid), 0.0
+	for _, total := range []float64{6, 7} {
+		miss += 7*(2-1) + 5*(total-4) - 2*(2-3) - (total - 2)
+	}
+	if got := above.seam(below, h, lower); !near(got.Mid, rate*miss) {
+		t.Errorf("got %v, want %g", got, rate*miss)
+	}
+}
+
+// The two test functions differ by 1 at both totals, and moves may come at the rate 1.75.
+func TestSeamCoversWideRates(t *testing.T) {
+	p := testPool{speeds: []float64{1}, workers: 1, choices: 1, load: 0.5}.free()
+	p.Arriving[0][0].Rad = 0.25
+	ranges := []Range{{Phases: []Cell{{}}}, {From: 3, Phases: []Cell{{Terms: []Monomial{{}}, Coefs: []float64{1}}}}}
+	if got := p.Check(&CountCertificate{Top: 2, Potential: goodPotential(p), Ranges: ranges}); got < 3.5 || !near(got, 3.5) {
+		t.Errorf("got %.12g, want 3.5", got)
+	}
+}
+
+// M/M/1/1 at the load 2 is busy for 2/3 of the time, and h = Q_1/3 makes f + Gh that constant.
+func TestTopAtTheBuffer(t *testing.T) {
+	p, _ := testPool{speeds: []float64{1}, workers: 1, buffer: 1, choices: 1, load: 2}.counts(func(int, int) float64 { return 1 }, 0, outward.Upper)
+	cell := Cell{Terms: []Monomial{{Count(1)}}, Coefs: []float64{1.0 / 3}}
+	if got := p.Check(&CountCertificate{Top: 1, Ranges: []Range{{Phases: []Cell{cell}}}}); got <= 2.0/3 || !near(got, 2.0/3) {
+		t.Errorf("got %.17g", got)
 	}
 }

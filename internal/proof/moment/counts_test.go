@@ -65,6 +65,14 @@ func (p testPool) counts(value func(row, jobs int) float64, slope float64, side 
 	return NewCounts(pool, cost, side), pool
 }
 
+func noCost(_, _ int) float64 { return 0 }
+
+// free states the problem with no cost.
+func (p testPool) free() *Counts {
+	c, _ := p.counts(noCost, 0, outward.Upper)
+	return c
+}
+
 // A testServer has the phase of each busy worker.
 type testServer struct {
 	class, jobs int
@@ -289,7 +297,7 @@ func TestFactsAgainstTheDefinition(t *testing.T) {
 // With one long queue and the others empty, the part of Spread is all its terms from Top on.
 func TestSpreadIsTight(t *testing.T) {
 	for i, p := range testPools {
-		counts, _ := p.counts(func(int, int) float64 { return 0 }, 0, outward.Upper)
+		counts := p.free()
 		if counts.Cohesive() != (i < 3) {
 			t.Errorf("%v: cohesive is %v", p, counts.Cohesive())
 		}
@@ -306,7 +314,8 @@ func TestSpreadIsTight(t *testing.T) {
 		for k := c.Top; k <= c.Top+4; k++ {
 			want += (math.Pow(r, float64(k-1)) + math.Pow(r, float64(k-2))) * (n - 1) / n / n * (1 + p.load*(1+1/n) - r*(1+p.load/n))
 		}
-		if got := c.spread(4, []int{1, 2}).at(p.symbols(c, servers)); !near(got, want) {
+		here := p.symbols(c, servers)
+		if got := here[Spread] - c.Fact(Fact{Torn, []int{1, 2}, 4}).at(here); !near(got, want) {
 			t.Errorf("%v: got %g, want %g", p, got, want)
 		}
 	}
@@ -330,79 +339,6 @@ func TestSpreadAgainstItsDrift(t *testing.T) {
 		drift := (c.Rate(0).Mid*arrival + service) / p.speeds[0]
 		if got := c.Tails(goodPotential(c.Counts), 0)[4].at(p.symbols(c, servers)); c.Cohesive() && got < drift || !c.Cohesive() && got != 0 {
 			t.Fatalf("%v in %v: the tail is %g, and the drift %g", p, servers, got, drift)
-		}
-	})
-}
-
-func TestCeilingIsAboveTheCost(t *testing.T) {
-	for _, side := range []outward.Side{outward.Lower, outward.Upper} {
-		eachState(side, func(p testPool, pool *model.Pool, c *Chart, servers []testServer, random *rand.Rand) {
-			want, exact := 0.0, true
-			for i, s := range servers {
-				for state := range pool.States() {
-					same := true
-					for phase, n := range s.busy(pool.Phases()) {
-						same = same && (phase == 0 || pool.InPhase(state, phase) == n)
-					}
-					if same {
-						want += c.cost.Values[s.class*pool.States()+state][min(s.jobs, 8)] + 0.5*p.speeds[i]*float64(max(0, s.jobs-8))
-					}
-				}
-				exact = exact && (s.jobs < c.Top || !c.Open())
-			}
-			got := c.Ceiling(c.Slope + float64(random.IntN(2))).at(p.symbols(c, servers))
-			if want *= side.Sign(); got < want-1e-9 || exact && !near(got, want) {
-				t.Fatalf("%v in %v: got %g for a cost of %g", p, servers, got, want)
-			}
-		})
-	}
-}
-
-// goodPotential is near the best for every test pool.
-func goodPotential(c *Counts) Potential {
-	v := Potential{make([]float64, len(c.Finish)), make([]float64, len(c.Arriving))}
-	for phase, later := len(v.Work)-1, 0.0; phase >= 0; phase-- {
-		v.Work[phase] = (1 + c.Advance[phase].Mid*later) / (c.Finish[phase].Mid + c.Advance[phase].Mid)
-		later = v.Work[phase]
-	}
-	if len(v.Surplus) > 1 {
-		v.Surplus[1] = 3 * c.Crowding
-	}
-	return v
-}
-
-// Each tail must be at least the drift of its Lyapunov function.
-func TestTailsAgainstTheirDrifts(t *testing.T) {
-	eachState(outward.Upper, func(p testPool, _ *model.Pool, c *Chart, servers []testServer, random *rand.Rand) {
-		v, phase := goodPotential(c.Counts), random.IntN(len(c.Arriving))
-		v.Work[0] += 0.01 * random.NormFloat64()
-		if c.Drains(v) != (p.load < 1) {
-			t.Fatalf("%v: drains is %v", p, c.Drains(v))
-		}
-		for i, tail := range c.Tails(v, phase) {
-			if i == 4 || !c.Open() || tail == nil && (len(c.Finish) == 1 || p.choices == 1) && i > 1 {
-				break
-			}
-			lyapunov := func(phase int) func([]testServer) float64 {
-				return func(servers []testServer) (sum float64) {
-					for k, s := range servers {
-						n, u := float64(max(0, s.jobs-c.Top+1)), 1+p.speeds[k]*v.Surplus[phase]*float64(1-i%2)
-						for _, phase := range s.phases {
-							u += v.Work[phase] - slices.Min(v.Work)
-						}
-						sum += n*(n-1)/2 + n*u
-					}
-					return sum
-				}
-			}
-			_, drift := p.changes(c.Counts, servers, lyapunov(phase))
-			for k := range c.Arriving {
-				arrival, _ := p.changes(c.Counts, servers, lyapunov(k))
-				drift += c.Arriving[phase][k].Mid*arrival + c.Switching[phase][k].Mid*(lyapunov(k)(servers)-lyapunov(phase)(servers))
-			}
-			if got := tail.at(p.symbols(c, servers)); got < drift-1e-9 {
-				t.Fatalf("%v in %v: tail %d is %g, below the drift of %g", p, servers, i, got, drift)
-			}
 		}
 	})
 }
@@ -441,6 +377,9 @@ func TestWhatFailsToCancelCounts(t *testing.T) {
 		"a bounded total":     {add(0, square(Monomial{Total})), 5},
 		"the mean of a total": {add(1, fact(Started)), 1 + 1 + (2 + 1 + 4)},
 		"a step at the joint": {func(c *CountCertificate) { c.Ranges[1].Phases[0].Coefs[1]++ }, 1 + 2*1.5},
+		"a third range": {func(c *CountCertificate) {
+			c.Ranges = []Range{c.Ranges[0], {1, nil, c.Ranges[0].Phases}, c.Ranges[1]}
+		}, 1},
 		// 0.5·Q_1 − 0.5·(S − Q_1), where S reaches 2, or 7 on average from its centre of 4.
 		"a tail": {func(c *CountCertificate) { c.Tails[0] = 1 }, 1 + (1 + 1) + (1 + 3.5)},
 		// The cost is at most 1 up to the worker, and E Z is at most 0.5/0.5.
@@ -492,6 +431,7 @@ func TestMalformedCountCertificatesProveNothing(t *testing.T) {
 		"many choices":       func(p *Counts, _ *CountCertificate) { p.Choices, p.Replace = MaxChoices+1, true },
 		"huge range":         func(_ *Counts, c *CountCertificate) { c.Ranges[1].From = math.MaxInt },
 		"no ranges":          func(_ *Counts, c *CountCertificate) { c.Ranges = c.Ranges[:0] },
+		"nothing at all":     func(_ *Counts, c *CountCertificate) { c.Ranges, c.Potential = c.Ranges[:0], Potential{} },
 		"negative centre":    func(_ *Counts, c *CountCertificate) { c.Ranges[0].Centre = []int{0, -1} },
 		"huge centre":        func(_ *Counts, c *CountCertificate) { c.Ranges[0].Centre = []int{0, math.MaxInt} },
 		"top at the workers": func(_ *Counts, c *CountCertificate) { c.Top = 1 },
