@@ -2,6 +2,7 @@
 // change at a time to the trusted code, and runs that package's tests on it
 // through an overlay, so the files stay as they are. It fails if a change that
 // survivors.txt does not explain passes the tests. It needs a Unix shell.
+// Mutants run one at a time, each with limits on its CPU time and memory.
 //
 //	go -C .ci run ./mutate [-file REGEXP] [-sample N] [PACKAGE…]
 //
