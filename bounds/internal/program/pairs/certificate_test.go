@@ -9,16 +9,16 @@ import (
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 )
 
-// searched returns a search that is near its optimum.
-func searched(p *problem, sh shape) *search {
+// searched returns a source of copies of a certificate that is near its optimum.
+func searched(p *problem, sh shape) func() *moment.PairCertificate {
 	sh.low, sh.high = 1, sh.levels-1
 	pr := p.newProgram(sh)
 	pr.fill()
 	s := pr.newSearch(100)
-	for i := 0; i < 60 && s.gap() > 1e-8 && s.step(0); i++ {
-		s.cut()
+	for i := 0; i < 60 && s.Gap() > 1e-8 && s.Step(0); i++ {
+		pr.cut(s)
 	}
-	return s
+	return func() *moment.PairCertificate { return pr.certificate(s.Point) }
 }
 
 // numbers returns a pointer to each number of a certificate, by its part.
@@ -45,15 +45,15 @@ func TestCorruptedCertificatesStayValid(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, side := range signs {
 		p := newProblem(sys.pairs(jobs, side))
-		s := searched(p, shape{levels: 5, core: 3, nodes: 5})
-		clean := p.Check(s.current())
+		current := searched(p, shape{levels: 5, core: 3, nodes: 5})
+		clean := p.Check(current())
 		if slack := clean - side*truth; slack < 0 || slack > 0.01 {
 			t.Fatalf("side %g: the clean certificate gives %g, and the truth is %g", side, clean, truth)
 		}
 		for _, part := range []string{"steps", "growth", "coefs", "roots", "frames"} {
 			for _, size := range []float64{1e-9, 1e-4, 0.1, 10, 1e200, math.Inf(1), math.NaN()} {
 				for _, count := range []int{1, 1, 1, 100} {
-					c := s.current()
+					c := current()
 					numbers := numbersOf(c)[part]
 					for range count {
 						*numbers[random.IntN(len(numbers))] += size * random.NormFloat64()
@@ -76,9 +76,9 @@ func TestCheckerAgainstTheDefinition(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	sys := choices(n, 3, true, 0.2, 0.7)
 	p := newProblem(sys.pairs(Cost{Weights: []float64{1, 2, 3}}, 1))
-	s := searched(p, shape{levels: levels, core: 3, nodes: n + 1})
+	current := searched(p, shape{levels: levels, core: 3, nodes: n + 1})
 	for trial := range 20 {
-		c := s.current()
+		c := current()
 		for _, list := range c.Steps {
 			for x := range list {
 				list[x] += float64(trial) * 0.01 * random.NormFloat64()
@@ -146,7 +146,7 @@ func TestRandomTailsStayValid(t *testing.T) {
 	for _, side := range signs {
 		p := newProblem(sys.pairs(jobs, side))
 		// A random descent on the checker's result would find a hole in its argument.
-		c := searched(p, shape{levels: 2, nodes: 3}).current()
+		c := searched(p, shape{levels: 2, nodes: 3})()
 		parts := numbersOf(c)
 		numbers, best := slices.Concat(parts["steps"], parts["growth"]), p.Check(c)
 		for range 3000 {
@@ -171,7 +171,7 @@ func TestRoutingErrorIsCounted(t *testing.T) {
 	truth := jobs.of(bruteForce(sys, 25))
 	for side, by := range map[float64]float64{-1: 1.05, 1: 0.95} {
 		off := System{Load: sys.Load, Routing: []float64{0, by * sys.Routing[1], by * sys.Routing[2], 1}}
-		c := searched(newProblem(off.pairs(jobs, side)), shape{levels: 8, core: 4, nodes: 4}).current()
+		c := searched(newProblem(off.pairs(jobs, side)), shape{levels: 8, core: 4, nodes: 4})()
 		for stated, valid := range map[float64]bool{0: false, 0.05: true} {
 			off.RoutingError = stated
 			if p := newProblem(off.pairs(jobs, side)); p.Check(c) >= side*truth != valid {
@@ -180,5 +180,3 @@ func TestRoutingErrorIsCounted(t *testing.T) {
 		}
 	}
 }
-
-func (s *search) current() *moment.PairCertificate { return s.certificate(s.at) }

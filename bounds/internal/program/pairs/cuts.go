@@ -3,6 +3,8 @@ package pairs
 import (
 	"math"
 	"slices"
+
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/interior"
 )
 
 // A cell is the pairs y ≤ x between neighbouring nodes of two levels, edges included.
@@ -55,31 +57,31 @@ func (c cell) lowest(l *link, known pair, round int, f func(pair) float64) (best
 // cut gives a row to the pair of least slack in each cell, if that is much
 // tighter than the cell's rows. It comes in centred, so the search goes on.
 // It returns an estimate of what the checker would add to y[0].
-func (s *search) cut() (excess float64) {
-	mu := s.gap() / s.barrier()
-	s.rounds++
-	for k := range s.links {
-		l, xs, ys := &s.links[k], s.links[k].from.nodes, s.links[k].to[0].nodes
-		if !s.Open(k + 1) {
+func (pr *program) cut(s *interior.Search) (excess float64) {
+	mu := s.Gap() / s.Barrier()
+	pr.rounds++
+	for k := range pr.links {
+		l, xs, ys := &pr.links[k], pr.links[k].from.nodes, pr.links[k].to[0].nodes
+		if !pr.Open(k + 1) {
 			ys = []int{0, 0}
 		}
-		if len(ys) == s.N+1 && (k == 0 || len(xs) == s.N+1) {
+		if len(ys) == pr.N+1 && (k == 0 || len(xs) == pr.N+1) {
 			continue // every pair has its row
 		}
 		if k == 0 {
-			xs = []int{s.N, s.N}
+			xs = []int{pr.N, pr.N}
 		}
 		// tightest[i·len(ys)+j] is for the cell whose high corner is (xs[i], ys[j]).
 		tightest := slices.Repeat([]int{-1}, (len(xs)+1)*len(ys)+1)
 		for r, at := range l.pairs {
 			i, j := cellsOf(xs, at.x), cellsOf(ys, at.y)
 			for _, c := range [...]int{i[0]*len(ys) + j[0], i[0]*len(ys) + j[1], i[1]*len(ys) + j[0], i[1]*len(ys) + j[1]} {
-				if t := tightest[c]; t < 0 || s.at.slack[l.rows[r]] < s.at.slack[l.rows[t]] {
+				if t := tightest[c]; t < 0 || s.Slack[l.rows[r]] < s.Slack[l.rows[t]] {
 					tightest[c] = r
 				}
 			}
 		}
-		f := s.slackFunction(l, s.at.y)
+		f := pr.slackFunction(l, s.Y)
 		worst := 0.0
 		for i := 1; i < len(xs); i++ {
 			for j := 1; j < len(ys) && ys[j-1] <= xs[i]; j++ {
@@ -87,19 +89,19 @@ func (s *search) cut() (excess float64) {
 				if t < 0 {
 					continue
 				}
-				at, value := cell{pair{xs[i-1], ys[j-1]}, pair{xs[i], ys[j]}}.lowest(l, l.pairs[t], s.rounds, f)
+				at, value := cell{pair{xs[i-1], ys[j-1]}, pair{xs[i], ys[j]}}.lowest(l, l.pairs[t], pr.rounds, f)
 				worst = max(worst, -value)
 				// The search is infeasible, so a row's slack exceeds its value.
-				known := s.at.slack[l.rows[t]]
+				known := s.Slack[l.rows[t]]
 				slack := known + value - f(l.pairs[t])
-				if slack < known/2 && s.addRow(l, at) {
+				if slack < known/2 && pr.addRow(l, at) {
 					slack = max(math.Abs(slack), known*0.7)
-					s.at.slack, s.at.mass = append(s.at.slack, slack), append(s.at.mass, 0.5*mu/slack)
+					s.Slack, s.Mass = append(s.Slack, slack), append(s.Mass, 0.5*mu/slack)
 				}
 			}
 		}
 		if l.from.potential.pinned {
-			worst /= 1 - s.load // it recurs on every later level
+			worst /= 1 - pr.load // it recurs on every later level
 		}
 		excess += worst
 	}

@@ -3,6 +3,7 @@ package pairs
 import (
 	"slices"
 
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/interior"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 	"gonum.org/v1/gonum/floats"
 )
@@ -41,7 +42,7 @@ func (pr *program) newLink(k int) link {
 		if !slices.Contains(inX, ofX) {
 			inX, l.ofX = append(inX, ofX), append(l.ofX, pr.factor(k, ofX))
 		}
-		l.terms = append(l.terms, linkTerm{pr.squaresAt + i, slices.Index(inX, ofX), pr.factor(k+1, ofY)})
+		l.terms = append(l.terms, linkTerm{pr.SquaresAt + i, slices.Index(inX, ofX), pr.factor(k+1, ofY)})
 	}
 	return l
 }
@@ -61,20 +62,13 @@ func (pr *program) addRow(l *link, at pair) bool {
 		return false
 	}
 	longest := (2*order+1)*(1+len(l.to)) + len(l.terms)
-	r := row{make([]int32, 0, longest), make([]float64, 0, longest), -l.weight * float64(y)}
-	put := func(column int, value float64) {
-		i, found := slices.BinarySearch(r.columns, int32(column))
-		if !found {
-			r.columns, r.values = slices.Insert(r.columns, i, int32(column)), slices.Insert(r.values, i, 0)
-		}
-		r.values[i] += value
-	}
+	r := interior.Row{Columns: make([]int32, 0, longest), Values: make([]float64, 0, longest), Constant: -l.weight * float64(y)}
 	putCurve := func(c *curve, x int, by float64) {
 		if x < 0 || by == 0 || c.nodes == nil {
 			return
 		}
 		for i, w := range c.stencils[x].weights {
-			put(c.at+c.stencils[x].first+i, by*w)
+			r.Add(c.at+c.stencils[x].first+i, by*w)
 		}
 	}
 	putCurve(&l.from.potential, x, 1)
@@ -85,11 +79,11 @@ func (pr *program) addRow(l *link, at pair) bool {
 		putCurve(&to.step, y, -pr.Arrivals.Mid*(pr.Routing[x].Mid-pr.Routing[y].Mid))
 	}
 	for _, t := range l.terms {
-		put(t.unknown, -l.ofX[t.inX][x]*t.ofY[y])
+		r.Add(t.unknown, -l.ofX[t.inX][x]*t.ofY[y])
 	}
 	l.has[at] = true
-	l.pairs, l.rows = append(l.pairs, at), append(l.rows, len(pr.rows))
-	pr.rows = append(pr.rows, r)
+	l.pairs, l.rows = append(l.pairs, at), append(l.rows, len(pr.Rows))
+	pr.Rows = append(pr.Rows, r)
 	return true
 }
 

@@ -4,25 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqdbounds/sqdbounds/bounds/internal/program/sdp"
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/interior"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 	"gonum.org/v1/gonum/floats"
 )
-
-// A row is the constraint constant + Σ values[i]·y[columns[i]] ≥ 0. Its columns ascend.
-type row struct {
-	columns  []int32
-	values   []float64
-	constant float64
-}
-
-func (r *row) dot(y []float64) (sum float64) {
-	values := r.values[:len(r.columns)]
-	for i, c := range r.columns {
-		sum += values[i] * y[c]
-	}
-	return sum
-}
 
 // A level holds two interpolated functions of one count: the step Δg_k and a
 // potential. The value of the dynamic program is taken as
@@ -42,22 +27,22 @@ type level struct {
 // on, V_k and Δg_k are affine in k, so two more links stand for all the later ones.
 type program struct {
 	*squares
-	levels    []level // 0…K, then the growth from one later level to the next
-	links     []link  // 0…K, then their growth
-	explicit  int     // K
-	squaresAt int     // the unknown of matrices[0]
-	first     []int   // for each unknown, the first one that shares a constraint
-	rows      []row
+	interior.Problem
+	levels   []level // 0…K, then the growth from one later level to the next
+	links    []link  // 0…K, then their growth
+	explicit int     // K
+	rounds   int     // of cuts
 }
 
 // newProgram lays out the unknowns. The rows come with fill.
 func (p *problem) newProgram(sh shape) *program {
 	guesses := p.guesses[:sh.levels]
-	pr := &program{squares: newSquares(p.newFamily(guesses, sh)), explicit: sh.levels, first: []int{0}}
+	pr := &program{squares: newSquares(p.newFamily(guesses, sh)), explicit: sh.levels}
+	pr.First, pr.Matrices = []int{0}, pr.matrices
 	pr.levels = []level{{nodes: []int{p.N}, potential: curve{nodes: []int{p.N}}}}
 	unknowns := func(count, after int) (at int) {
-		at = len(pr.first)
-		pr.first = append(pr.first, slices.Repeat([]int{pr.levels[after].potential.at}, count)...)
+		at = len(pr.First)
+		pr.First = append(pr.First, slices.Repeat([]int{pr.levels[after].potential.at}, count)...)
 		return at
 	}
 	for k := range sh.levels + 1 {
@@ -73,12 +58,14 @@ func (p *problem) newProgram(sh shape) *program {
 		l.step = curve{nodes: below, at: unknowns(len(below), k)}
 		pr.levels = append(pr.levels, l)
 	}
-	pr.squaresAt = len(pr.first)
+	pr.SquaresAt = len(pr.First)
 	for _, m := range pr.linked {
 		k, _ := m.Link()
 		unknowns(1, k)
 	}
-	pr.first = append(pr.first, slices.Repeat([]int{pr.squaresAt}, len(pr.matrices)-len(pr.linked))...)
+	pr.First = append(pr.First, slices.Repeat([]int{pr.SquaresAt}, len(pr.matrices)-len(pr.linked))...)
+	pr.Cost = make([]float64, len(pr.First))
+	pr.Cost[0] = 1
 	return pr
 }
 
@@ -136,12 +123,10 @@ func (pr *program) reach(s moment.Symbol) float64 {
 }
 
 // certificate reads one off a point.
-func (pr *program) certificate(at point) *moment.PairCertificate {
-	y := at.y
-	c := &moment.PairCertificate{Frames: pr.frames, Terms: pr.terms, Coefs: slices.Clone(y[pr.squaresAt+len(pr.linked):][:len(pr.terms)])}
-	if c.Basis, c.Roots = pr.basis, sdp.Roots(pr.gramOf(y).Matrix); len(c.Roots) < len(c.Basis) { // the point is still infeasible
-		c.Roots = sdp.Roots(at.gram.Matrix)
-	}
+func (pr *program) certificate(at interior.Point) *moment.PairCertificate {
+	y := at.Y
+	c := &moment.PairCertificate{Frames: pr.frames, Terms: pr.terms, Coefs: slices.Clone(y[pr.SquaresAt+len(pr.linked):][:len(pr.terms)])}
+	c.Basis, c.Roots = pr.basis, pr.Roots(at)
 	for _, l := range pr.levels[1 : len(pr.levels)-1] {
 		c.Steps = append(c.Steps, l.step.values(y, pr.N))
 	}

@@ -72,7 +72,7 @@ func (p *problem) plan(work float64) (pr *program, sh shape, spent float64) {
 		}
 		larger := p.newProgram(next)
 		spent += larger.layoutWork()
-		if len(larger.first) > maxUnknowns || spent+larger.searchWork() > work {
+		if len(larger.First) > maxUnknowns || spent+larger.searchWork() > work {
 			return false
 		}
 		pr, sh = larger, next

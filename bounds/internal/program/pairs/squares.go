@@ -4,14 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/sqdbounds/sqdbounds/bounds/internal/program/interior"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 )
-
-// An entry stands for value·basis[i]·basis[j]: value/2 at (i,j) and at (j,i), with j ≤ i.
-type entry struct {
-	i, j  int
-	value float64
-}
 
 // squares describes the sums of squares that cancel the drift of a polynomial
 // test function, but for monomials in neighbouring counts. Their Gram matrices
@@ -20,26 +15,26 @@ type squares struct {
 	family
 	// matrices has one element for each of linked, then one for each of the
 	// family's terms, then those that stand for the zero polynomial.
-	matrices [][]entry
+	matrices [][]interior.Entry
 	linked   []moment.Monomial // what is left for the links, in their order
 
-	place map[moment.Monomial]entry // where each product of the basis first occurs
+	place map[moment.Monomial]interior.Entry // where each product of the basis first occurs
 }
 
 func newSquares(f family) *squares {
-	s := &squares{family: f, place: map[moment.Monomial]entry{}}
-	var zeros [][]entry
+	s := &squares{family: f, place: map[moment.Monomial]interior.Entry{}}
+	var zeros [][]interior.Entry
 	for i, a := range s.basis {
 		for j, b := range s.basis[:i+1] {
 			m := a.Times(b)
 			if e, ok := s.place[m]; ok {
 				// Products of four different symbols are many, and gain next to nothing.
 				if len(slices.Compact(m.Factors())) < 4 {
-					zeros = append(zeros, []entry{e, {i, j, -1}})
+					zeros = append(zeros, []interior.Entry{e, {I: i, J: j, Value: -1}})
 				}
 				continue
 			}
-			s.place[m] = entry{i, j, 1}
+			s.place[m] = interior.Entry{I: i, J: j, Value: 1}
 			if _, ok := m.Link(); ok {
 				s.linked = append(s.linked, m)
 			}
@@ -48,16 +43,16 @@ func newSquares(f family) *squares {
 
 	slices.SortStableFunc(s.linked, func(a, b moment.Monomial) int { return cmp.Compare(a[0].Level(), b[0].Level()) })
 	for _, m := range s.linked {
-		s.matrices = append(s.matrices, []entry{s.place[m]})
+		s.matrices = append(s.matrices, []interior.Entry{s.place[m]})
 	}
 	for _, m := range s.terms {
-		var matrix []entry
+		var matrix []interior.Entry
 		var drift moment.Sum
 		moment.Algebra{Pairs: s.Pairs, Frames: s.frames}.AddDrift(&drift, 1, m)
 		for _, d := range drift.Terms {
 			// A monomial with no place has a zero coefficient or a negligible r.
 			if e, ok := s.place[d.Of]; ok && d.Coef.Mid != 0 {
-				matrix = append(matrix, entry{e.i, e.j, -d.Coef.Mid})
+				matrix = append(matrix, interior.Entry{I: e.I, J: e.J, Value: -d.Coef.Mid})
 			}
 		}
 		s.matrices = append(s.matrices, matrix)
@@ -70,12 +65,12 @@ func newSquares(f family) *squares {
 }
 
 // merged sums the entries that share a place.
-func merged(matrix []entry) []entry {
-	slices.SortStableFunc(matrix, func(a, b entry) int { return cmp.Or(a.i-b.i, a.j-b.j) })
+func merged(matrix []interior.Entry) []interior.Entry {
+	slices.SortStableFunc(matrix, func(a, b interior.Entry) int { return cmp.Or(a.I-b.I, a.J-b.J) })
 	out := matrix[:0]
 	for _, e := range matrix {
-		if last := len(out) - 1; last >= 0 && out[last].i == e.i && out[last].j == e.j {
-			out[last].value += e.value
+		if last := len(out) - 1; last >= 0 && out[last].I == e.I && out[last].J == e.J {
+			out[last].Value += e.Value
 		} else {
 			out = append(out, e)
 		}

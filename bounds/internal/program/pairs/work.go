@@ -45,7 +45,7 @@ func (pr *program) stepWork() float64 {
 		entries += float64(len(matrix))
 	}
 	basis, matrices := float64(len(pr.basis)), float64(len(pr.matrices))
-	return 0.05*skyline.Work(pr.first) + 1400*rows + 10*scanned + 60*float64(pr.N*len(pr.levels)) +
+	return 0.05*skyline.Work(pr.First) + 1400*rows + 10*scanned + 60*float64(pr.N*len(pr.levels)) +
 		matrices*(0.5*entries+2*basis*basis)
 }
 

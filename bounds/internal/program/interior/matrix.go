@@ -1,4 +1,4 @@
-package pairs
+package interior
 
 import (
 	"gonum.org/v1/gonum/floats"
