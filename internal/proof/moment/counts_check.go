@@ -117,7 +117,7 @@ func (p *Counts) Check(c *CountCertificate) float64 {
 	for i, chart := range charts {
 		reach := chart.Sizes()
 		if chart.To < 0 { // the symbol occurs once at most, so its mean size will do
-			reach[Total] = jobs.Add(Exact(float64(chart.Centre[Total]))).Upper()
+			reach[Total] = jobs.Add(Exact(float64(chart.Centre[Total]))).Size()
 		}
 		for j := range p.Arriving {
 			left, ok := chart.remainder(c, c.Ranges[i].Phases, j)
