@@ -1,6 +1,8 @@
 package proof
 
 import (
+	"slices"
+
 	"github.com/sqdbounds/sqdbounds/internal/proof/model"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
 	"github.com/sqdbounds/sqdbounds/internal/proof/outward"
@@ -40,6 +42,28 @@ func (l *Ledger) Pairs(name string, search Search[*moment.Pairs, *moment.PairCer
 	return &Witness{ledger: l, name: name, takes: anyCost, mean: func(f model.Cost, side outward.Side) float64 {
 		best := search.best(l.pairs(f, side), l.pairs(f, side).Check)
 		return l.perJob(side.Sign()*outward.Upper.Mul(best, float64(l.pool.Servers())), side)
+	}}
+}
+
+// Tagged returns the program of two tagged servers as a witness, or nil unless the pool is
+// one that it takes. It bounds only costs that stop rising.
+func (l *Ledger) Tagged(name string, search Search[*moment.Tagged, *moment.TaggedCertificate]) *Witness {
+	p := &l.pool
+	replace, random := p.Routing.Sampling()
+	if l.Pairs(name, nil) == nil || p.Servers() < 2 || p.Workers() > 1 || p.Buffer() > 0 || p.Routing.Choices() < 2 || random.Upper > 0 {
+		return nil
+	}
+	return &Witness{ledger: l, name: name, takes: anyCost, mean: func(f model.Cost, side outward.Side) float64 {
+		if f.Slope[0] != 0 {
+			return side.Nothing()
+		}
+		problem := moment.Tagged{N: p.Servers(), Choices: p.Routing.Choices(), Replace: replace, Load: moment.Enclose(p.Load), Jobs: l.Jobs().Upper}
+		for _, cost := range f.Values[0] {
+			problem.Cost = append(problem.Cost, side.Sign()*cost)
+		}
+		own := problem
+		own.Cost = slices.Clone(own.Cost)
+		return l.perJob(side.Sign()*outward.Upper.Mul(search.best(&own, problem.Check), float64(p.Servers())), side)
 	}}
 }
 
