@@ -1,5 +1,5 @@
 // Package program is the method that searches for a test function of the servers'
-// counts. docs/program.md describes its two programs.
+// counts. docs/program.md describes its programs.
 package program
 
 import (
@@ -23,9 +23,9 @@ func New(l *proof.Ledger, memory float64) schedule.Method {
 	few := p.Routing.Choices() == 2 || p.Routing.Choices() == 3 && p.Workers() == 1
 	suits := few && p.Workers() <= 20 && (p.Buffer() == 0 || p.Buffer() > 30 && p.Load.Upper < 1)
 	if l.Pairs("", nil) != nil && !suits && max(p.Workers(), p.Buffer()) <= maxWeights {
-		return newLinear(l, memory)
+		return withTails(l, memory, newLinear(l, memory))
 	}
-	return newMoments(l, memory)
+	return withTails(l, memory, newMoments(l, memory))
 }
 
 // A prover bounds a goal, and also returns the distance between its own two bounds.

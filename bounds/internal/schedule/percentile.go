@@ -87,7 +87,9 @@ func (s *Schedule) search(i int, start [2]float64, hazard, accuracy float64, pro
 	share, bracket := 1-p/100, s.Ledger.Percentile(p)
 	for k := range sides {
 		side := outward.Side(k)
-		sides[k] = secant{side: side, next: start[k], hazard: hazard, failed: bracket.End(side.Other())}
+		// A start that is already proven gives way to one just inside the bracket.
+		next := side.Tighter(start[k], bracket.End(side)*math.Exp(-3*side.Sign()*accuracy))
+		sides[k] = secant{side: side, next: next, hazard: hazard, failed: bracket.End(side.Other())}
 		sides[k].confine(bracket, accuracy)
 	}
 	for try := 0; try < maxTries && !(sides[0].done && sides[1].done); try++ {
@@ -154,7 +156,9 @@ func (p *pass) percentile(i int) {
 			used := m.Prove(p.ctx, goal, left/max(1, firstTry-tries))
 			p.work, left, tries = p.work-used, left-used, tries+1
 			p.report()
-			return closed != [2]proof.Interval{p.Ledger.Known(goal.Sides[0]), p.Ledger.Known(goal.Sides[1])} && left > used/3 && p.ctx.Err() == nil
+			// A last pass does not end on one miss, if that leaves the percentile hardly bounded.
+			again := left > used/3 || tries == 1 && p.finished && p.Ledger.Percentile(p.Percentiles[i]).Gap() > 1
+			return closed != [2]proof.Interval{p.Ledger.Known(goal.Sides[0]), p.Ledger.Known(goal.Sides[1])} && again && p.ctx.Err() == nil
 		})
 		if below, above := sides[outward.Lower], sides[outward.Upper]; below.root > 0 && above.root > below.root && above.root < 1.5*below.root {
 			spread := min(3, math.Log(above.root/below.root)/2/gap)

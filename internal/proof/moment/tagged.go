@@ -20,10 +20,10 @@ type Tagged struct {
 // server's jobs and S the total.
 type TaggedCertificate struct {
 	// Tests[s] is φ(s, m) up to a top level of at least 1, and it goes on in a line. From
-	// the total E = len(Tests) on, φ is Slope·(s − E).
+	// the total K = len(Tests) on, φ is Slope·(s − K).
 	Tests [][]float64
 	Slope float64
-	// Ties[s], for s up to E, is the multiplier μ(s, m), which is constant from the top level on.
+	// Ties[s], for s up to K, is the multiplier μ(s, m), which is constant from the top level on.
 	Ties [][]float64
 	// Price is that of the mean jobs, and Fine that of each job by which two queues are
 	// more than Leeway apart. None is negative.
@@ -65,7 +65,7 @@ func (p *Tagged) Check(c *TaggedCertificate) float64 {
 	priced := func(sum Ball, total int) float64 { return sum.Sub(Exact(c.Price).Scale(float64(total)).Over(n)).Upper() }
 	highest := priced(p.Load.Sub(Exact(1)).Scale(n).Scale(c.Slope).Add(Exact(slices.Max(p.Cost))), len(c.Ties))
 	for total := range c.Ties {
-		highest = max(highest, priced(Exact(p.worstPair(c, total)).Over(2), total))
+		highest = max(highest, priced(p.worstPair(c, total).Over(2), total))
 	}
 	return finite(Exact(highest).Add(Exact(c.Price).Scale(p.Jobs)).Add(p.Apart(c.Leeway).Scale(c.Fine)).Upper())
 }
@@ -82,13 +82,10 @@ func (c *TaggedCertificate) test(total, jobs int) Ball {
 	return Exact(row[jobs])
 }
 
-// A share is what a server adds to the sum for a pair: own in any case, shorter if it is
-// the one that two different samples lead to, busy if the other has a job, and tie for each
-// job that the other has.
-type share struct {
-	jobs                    int
-	own, shorter, busy, tie Ball
-}
+// A share is at least what a server adds to the sum for a pair: own in any case, shorter if
+// two different samples lead to it, busy if the other has a job, and tie for each job that
+// the other has.
+type share struct{ jobs, own, shorter, busy, tie float64 }
 
 // shares lists them by jobs up to the top level, and then for a server with all the jobs.
 func (p *Tagged) shares(c *TaggedCertificate, total int) (all []share) {
@@ -114,29 +111,35 @@ func (p *Tagged) shares(c *TaggedCertificate, total int) (all []share) {
 			own = own.Add(c.test(total-1, jobs-1).Sub(here))
 		}
 		shorter := joined.Mul(p.Load).Mul(Exact(1).Sub(p.Alone())).Scale(2)
-		all = append(all, share{jobs, own, shorter, c.test(total-1, jobs).Sub(here).Scale(n - 1), tie.Scale(n - 1)})
+		busy := c.test(total-1, jobs).Sub(here).Scale(n - 1)
+		all = append(all, share{float64(jobs), own.Upper(), shorter.Upper(), busy.Upper(), tie.Scale(n - 1).Upper()})
 	}
 	return all
 }
 
-// worstPair is at least the shares of any two servers, less their fine.
-func (p *Tagged) worstPair(c *TaggedCertificate, total int) float64 {
-	shares, top, worst := p.shares(c, total), len(c.Ties[0])-1, math.Inf(-1)
+// worstPair holds a number that is at least the shares of any two servers, less their fine.
+// Each term of a sum is rounded eight times at most. Their absolute values add up to
+// about 2·size at most, so 4·size is no finite number if any sum is none.
+func (p *Tagged) worstPair(c *TaggedCertificate, total int) Ball {
+	shares, leeway := p.shares(c, total), float64(c.Leeway)
+	lastFined, worst, size := float64(len(c.Ties[0])-1)-leeway, math.Inf(-1), 0.0
 	for i, a := range shares {
-		first := a.own.Add(a.shorter)
+		size = max(size, math.Abs(a.own)+math.Abs(a.shorter)+math.Abs(a.busy)+(math.Abs(a.tie)+c.Fine)*float64(total))
 		for _, b := range shares[i:] {
-			sum := first.Add(b.own).Add(a.tie.Scale(float64(b.jobs))).Add(b.tie.Scale(float64(a.jobs)))
+			sum := a.own + a.shorter + b.own + a.tie*b.jobs + b.tie*a.jobs
 			if a.jobs > 0 {
-				sum = sum.Add(b.busy)
+				sum += b.busy
 			}
 			if b.jobs > 0 {
-				sum = sum.Add(a.busy)
+				sum += a.busy
 			}
-			if min(b.jobs, top)-a.jobs >= c.Leeway {
-				sum = sum.Sub(Exact(c.Fine).Scale(float64(b.jobs - a.jobs - c.Leeway)))
+			if beyond := b.jobs - a.jobs - leeway; beyond > 0 && a.jobs <= lastFined {
+				sum -= c.Fine * beyond
 			}
-			worst = max(worst, sum.Upper())
+			if sum > worst {
+				worst = sum
+			}
 		}
 	}
-	return worst
+	return Ball{worst, float64(4*size)*(4*roundoff) + underflow}
 }

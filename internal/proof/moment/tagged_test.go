@@ -192,7 +192,7 @@ func TestTaggedBoundCoversAVagueLoad(t *testing.T) {
 func TestTaggedStepsCoverTheirRounding(t *testing.T) {
 	p := &Tagged{N: 3, Choices: 3, Load: Exact(0.5), Cost: []float64{0}}
 	c := &TaggedCertificate{Tests: slices.Repeat([][]float64{{-1, 1 << 60, 1 << 61, 3 << 60}}, 4), Ties: slices.Repeat([][]float64{make([]float64, 4)}, 5)}
-	if shares := p.shares(c, 2); !(shares[2].shorter.Mid > shares[0].shorter.Mid) {
+	if shares := p.shares(c, 2); !(shares[2].shorter > shares[0].shorter) {
 		t.Errorf("no rise is allowed for: %v", shares)
 	}
 }

@@ -24,12 +24,11 @@ type Point struct {
 type Search struct {
 	*Problem
 	Point
-	// Restraint is the share of the gap by which the unknowns are held back. Rows of little
-	// mass barely limit them, and they would grow without bound. So the objective includes
-	// a multiple of startCost, the first point's mean slack, which falls with the gap.
-	Restraint          float64
-	startCost          []float64
-	multiple, startGap float64
+	// Rows of little mass barely limit the unknowns, which would grow without bound.
+	// So the objective includes restraint·startCost, the first point's mean slack,
+	// with a restraint that falls with the gap.
+	startCost           []float64
+	restraint, startGap float64
 
 	normal  *skyline.Matrix
 	scratch []float64
@@ -38,7 +37,7 @@ type Search struct {
 // New starts on a central point whose duality gap is gap. It takes a guess at the
 // rows' masses, and one at the diagonal of the Gram matrix's multiplier.
 func New(p *Problem, mass, moments []float64, gap float64) *Search {
-	s := &Search{Problem: p, Restraint: 0.1, startCost: make([]float64, len(p.First)), startGap: gap, normal: skyline.New(p.First)}
+	s := &Search{Problem: p, startCost: make([]float64, len(p.First)), startGap: gap, normal: skyline.New(p.First)}
 	s.Point = Point{Y: make([]float64, len(p.First)), Mass: mass, gram: diagonal(len(moments), 0), moments: diagonal(len(moments), 0)}
 	mu := gap / float64(len(p.Rows))
 	for i, m := range moments {
@@ -105,7 +104,7 @@ func (p *Problem) gramOf(y []float64, size int) matrix {
 func (s *Search) direction(target []float64, targetGram, inverse matrix, residual Point) Point {
 	at := &s.Point
 	d := Point{Y: make([]float64, len(at.Y)), Slack: make([]float64, len(s.Rows)), Mass: make([]float64, len(s.Rows))}
-	floats.AddScaled(d.Y, -s.multiple, s.startCost)
+	floats.AddScaled(d.Y, -s.restraint, s.startCost)
 	floats.Sub(d.Y, s.Cost)
 	for i := range s.Rows {
 		s.Rows[i].addTo(d.Y, (target[i]-at.Mass[i]*residual.Slack[i])/at.Slack[i])
@@ -153,7 +152,7 @@ func (s *Search) Step(least float64) bool {
 		residual.Slack[i] = s.Rows[i].Constant + s.Rows[i].dot(at.Y) - at.Slack[i]
 	}
 
-	s.multiple = 0
+	s.restraint = 0
 	target := make([]float64, len(s.Rows))
 	d := s.direction(target, diagonal(inverse.Rows, 0), inverse, residual)
 	primal, dual := s.lengths(d, 1)
@@ -164,7 +163,7 @@ func (s *Search) Step(least float64) bool {
 	}
 	centring := min(1, max(0.1, after*after/(gap*gap)))
 	mu := max(centring*gap, min(least, gap)) / s.Barrier()
-	s.multiple = s.Restraint * mu * s.Barrier() / s.startGap
+	s.restraint = 0.1 * mu * s.Barrier() / s.startGap
 	second := math.Sqrt(primal * dual) // how much of the second-order term to trust
 	for i := range target {
 		target[i] = mu - second*d.Mass[i]*d.Slack[i]
