@@ -13,6 +13,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds/internal/program"
 	"github.com/sqdbounds/sqdbounds/bounds/internal/schedule"
 	"github.com/sqdbounds/sqdbounds/internal/proof"
+	"github.com/sqdbounds/sqdbounds/internal/tilt"
 )
 
 // ErrNoBound means that no finite upper bound could be proven. It takes an
@@ -68,6 +69,9 @@ func newCall(sys System, settings *Settings) (*call, error) {
 	strain, slow := pool.Strain()
 	if c.Ledger, err = proof.New(pool, sys.Arrivals.lead()); err != nil {
 		return nil, &UnstableError{1 / strain.Mid(), slow}
+	}
+	for _, t := range tilt.Propose(&pool) {
+		c.Ledger.Tilt(t)
 	}
 	if slow < sys.Servers && sys.Buffer == 0 && sys.Routing == nil {
 		c.loadLimit = 1 / strain.Mid()

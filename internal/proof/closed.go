@@ -16,6 +16,8 @@ type closedForms struct {
 	pool *model.Pool
 	// perWorker is the mean time between two departures from a busy server, for any class.
 	perWorker Interval
+	// strained is at least the load on any set of servers.
+	strained float64
 	// From k = C on, each further job multiplies the capacity of the servers that
 	// have so many by at most theta. It may be 1, which says nothing.
 	theta float64
@@ -33,11 +35,11 @@ type closedForms struct {
 func newClosedForms(p *model.Pool, lead []float64) *closedForms {
 	c := &closedForms{pool: p, theta: 1, random: math.Inf(1), found: []float64{0}, excess: []float64{0}}
 	c.perWorker = one.Div(p.Speeds().Mul(outward.Count(p.Workers())))
-	if p.Phases() > 1 {
+	strain, _ := p.Strain()
+	if c.strained = strain.Mul(p.Load).Upper; p.Phases() > 1 {
 		return c
 	}
-	strain, _ := p.Strain()
-	c.theta = min(1, strain.Mul(p.Load).Mul(outward.Exact(p.Arrivals.Peak())).Upper)
+	c.theta = min(1, outward.Upper.Mul(c.strained, p.Arrivals.Peak()))
 	if idle := one.Sub(p.Load); len(p.Classes) == 1 && idle.Lower > 0 && p.Arrivals.IsPoisson() {
 		if p.Routing.Fair() {
 			c.random = erlangC(p.Workers(), p.Load.Upper).Div(idle).Upper

@@ -3,7 +3,7 @@
 //
 // A [Ledger] records what is proven about one pool. Nothing outside can write a
 // number into it. A search can only propose: a set of shapes, a trial function, a
-// split into groups, a time to try. The ledger checks each proposal and keeps the
+// split into groups, a tilt, a time to try. The ledger checks each proposal and keeps the
 // result if it is narrower, so a fault in a search can widen a bracket and
 // nothing else.
 //

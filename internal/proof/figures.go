@@ -121,9 +121,12 @@ func (l *Ledger) Class(class int) (share, utilization, delay Interval) {
 
 // Tail brackets the mean share of servers with at least k jobs, for each k below length.
 func (l *Ledger) Tail(length int) []Interval {
-	tail := []Interval{one}
+	tail, decays := []Interval{one}, l.decays()
 	for k := 1; k < length; k++ {
 		count := l.Known(Quantity{Kind: AtLeast, Count: k}).Intersect(l.closed.atLeast(k))
+		for _, e := range decays {
+			count.Upper = min(count.Upper, e.over(e.held, k))
+		}
 		if k == 1 && l.pool.Workers() == 1 { // the busy servers
 			count = count.Intersect(l.service().Mul(l.served()))
 		}
@@ -140,7 +143,7 @@ func (l *Ledger) Tail(length int) []Interval {
 }
 
 // Beyond brackets the share of served jobs whose delay, for the kind Late, or
-// whose wait exceeds t. It falls with t, and Markov's inequality holds.
+// whose wait exceeds t. It falls with t, by Markov's inequality and exponentially.
 func (l *Ledger) Beyond(kind Kind, t float64) Interval {
 	mean := l.Delay()
 	if kind == WaitLate {
@@ -149,6 +152,9 @@ func (l *Ledger) Beyond(kind Kind, t float64) Interval {
 	share := probability
 	if t > 0 {
 		share.Upper = min(1, mean.Div(outward.Around(t)).Upper)
+		for _, e := range l.decays() {
+			share.Upper = min(share.Upper, e.beyond(kind, outward.Around(t)))
+		}
 	}
 	l.each(kind, func(time float64, known Interval) {
 		if time >= t {
@@ -180,6 +186,9 @@ func (l *Ledger) Percentile(p float64) Interval {
 	fall := func(start float64, rate Interval) Interval { return outward.Exact(start).Div(late).Log().Div(rate) }
 	hazard := outward.Exact(pool.Hazard())
 	bracket := Interval{Lower: max(0, fall(1, hazard).Lower), Upper: l.Delay().Div(late).Upper}
+	for _, e := range l.decays() {
+		bracket.Upper = min(bracket.Upper, outward.Upper.Add(e.shift, fall(e.factor, outward.Exact(e.rate)).Upper))
+	}
 
 	// With one worker, a geometric law of the jobs found makes the delay exponential.
 	if c := l.closed; c.balanced && pool.Workers() == 1 {

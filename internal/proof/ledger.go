@@ -22,6 +22,7 @@ type Ledger struct {
 	mu      sync.RWMutex
 	known   map[Quantity]Interval
 	methods [2]string
+	tilts   []decay
 }
 
 // ErrUnstable means that the pool is not proven to have a steady state.
