@@ -88,12 +88,12 @@ func newCall(sys System, settings *Settings) (*call, error) {
 }
 
 func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error) {
-	// Bursts can defeat the closed forms. One server's chain is small, so neither
-	// the caller's limits nor the context may stop it.
-	if single := makers[len(makers)-1](c.Ledger, DefaultMaxMemory); single != nil && !c.sys.Arrivals.IsPoisson() {
-		single.Step(context.Background(), c.Tolerance, schedule.DefaultWork/10)
+	// Under bursts, one server's chain is sharper than the closed forms, and reaches
+	// loads nearer to 1. So it runs whatever the caller's budget and memory.
+	if single := makers[len(makers)-1](c.Ledger, DefaultMaxMemory); single != nil && !c.sys.Arrivals.IsPoisson() && ctx.Err() == nil {
+		single.Step(ctx, c.Tolerance, schedule.DefaultWork/10)
 		c.Methods = []schedule.Method{schedule.Spent{Method: single}}
-		if math.IsInf(c.Ledger.Delay().Upper, 1) && c.sys.textbook() {
+		if math.IsInf(c.Ledger.Delay().Upper, 1) && c.sys.textbook() && ctx.Err() == nil {
 			return nil, ErrNoBound
 		}
 	}

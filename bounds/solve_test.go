@@ -7,6 +7,9 @@ import (
 	"reflect"
 	"sync"
 	"testing"
+
+	"github.com/sqdbounds/sqdbounds/bounds/internal/schedule"
+	"github.com/sqdbounds/sqdbounds/internal/proof"
 )
 
 var sixServers = System{Servers: 6, Choices: 2, Load: 0.9}
@@ -187,6 +190,36 @@ func TestExtremeInputGivesFiniteBrackets(t *testing.T) {
 			if sys.Load <= 1e-9 && res.Delay.Upper > 1+3e-9 {
 				t.Errorf("%+v: %v", sys, res.Delay)
 			}
+		}
+	}
+}
+
+// watcher is a method that cancels the call during its step.
+type watcher struct {
+	schedule.Spent
+	cancel         context.CancelFunc
+	steps, stopped int
+}
+
+func (w *watcher) Step(ctx context.Context, _, _ float64) float64 {
+	if w.cancel(); ctx.Err() != nil {
+		w.stopped++
+	}
+	w.steps++
+	return 0
+}
+
+func TestTheFirstStepUnderBurstsObeysTheContext(t *testing.T) {
+	sys := sixServers
+	sys.Arrivals, _ = HyperexponentialArrivals(4)
+	ctx, cancel := context.WithCancel(context.Background())
+	w := &watcher{cancel: cancel}
+	// The first call is cancelled in that step, and the others before it. At the last load only the step gives an upper end.
+	for _, sys.Load = range []float64{0.9, 0.9, 1 - 1e-12} {
+		c, _ := newCall(sys, &Settings{Percentiles: []float64{99}})
+		res, err := c.run(ctx, []schedule.Maker{func(*proof.Ledger, float64) schedule.Method { return w }})
+		if err != nil || res.Status != Stopped || w.steps != 1 || w.stopped != 1 || sys.Load == 0.9 && math.IsInf(res.Percentiles[0].Delay.Upper, 1) {
+			t.Fatalf("after %+v got %+v, %v", w, res, err)
 		}
 	}
 }
