@@ -36,8 +36,48 @@ func someTilt(rng *rand.Rand) Tilt {
 	near := func(x, room float64) float64 { return x + room*rng.Float64() }
 	return Tilt{
 		Z: near(1.4, 0.2), Queue: []float64{near(0.8, 0.05), near(0.97, 0.03)}, Wait: []float64{near(0.9, 0.1), near(0.9, 0.1)},
-		Own:      []float64{near(0.3, 0.3), near(0.5, 0.35)},
+		Own:      []float64{near(0.15, 0.6), near(0.5, 0.35)},
 		Arrivals: [][]float64{{near(0, 0.05), near(0, 0.05)}, {near(0, 0.05), near(0, 0.05)}},
+	}
+}
+
+// A phase with no arrivals adds nothing to found, and must hold all the same.
+func TestTiltChecksQuietPhases(t *testing.T) {
+	p := poolOf(1, 1, 1, 0, 0.25)
+	p.Arrivals = model.ScaledArrivals([][]float64{{0, 1}, {1, 0}}, [][]float64{{2, 0}, {0, 0}}, 0)
+	blurred(t, p, nil, func(l *Ledger, room float64) {
+		// In that phase σ is (1 − less)/2 − less/4, which is 0 at 2/3.
+		for less, holds := range map[float64]bool{0.6: true, math.Nextafter(2.0/3, 1): false, 0.7: false} {
+			if found, _ := l.moments(Tilt{Z: 2, Queue: []float64{1}, Arrivals: [][]float64{{0, less}}}); math.IsInf(found, 1) == holds {
+				t.Errorf("%v proves %v", less, found)
+			}
+		}
+	})
+}
+
+// With exact rates, no rounding hides behind that of another.
+func TestTiltRoundsOutwards(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for trial := range 200 {
+		p := poolOf(1, 1, 1, 0, 0.4+rng.Float64()/11)
+		z, l := 1.9+rng.Float64()/10, ledgerOf(t, p)
+		r := bin(falls(p.Service(), []float64{1}, outward.Exact(z))[0])
+		rho := bin(p.Load.Upper)
+		found, _ := l.moments(Tilt{Z: z, Queue: []float64{1}, Arrivals: [][]float64{{0}}})
+		expect(t, outward.Upper, found, r.Mul(rho).Quo(r.Sub(rho.Mul(bin(z).Sub(unit)))), 1e-13, trial)
+
+		p.Arrivals = bursts
+		p.Load = outward.Exact(rng.Float64() / 2)
+		expect(t, outward.Upper, ledgerOf(t, p).closed.theta, bin(p.Load.Upper).Mul(ratio(3, 2)), 1e-15, trial)
+	}
+	// 1 + 9/2²⁶ is a float64, so the next time down gives another bound.
+	l := ledgerOf(t, poolOf(1, 1, 1, 1, 0.5))
+	l.tilts, l.known = []decay{{z: one, workers: 1, found: math.Inf(1), waitRate: 1, waitFactor: 1, rate: 1, factor: 1}}, nil
+	if e := l.decays()[0]; !(l.Beyond(Late, 9).Upper > e.beyond(Late, outward.Exact(9))) {
+		t.Error("a time is taken as exact")
+	}
+	if got := (decay{rate: 1, factor: 1}).beyond(Late, outward.Exact(1e4)); !(got > 0 && got < 1e-300) {
+		t.Errorf("e^(−10000) is at most %v", got)
 	}
 }
 
@@ -145,14 +185,23 @@ func TestTiltRecordsTheWaitAndTheLoss(t *testing.T) {
 	expect(t, outward.Upper, l.Loss().Upper, ratio(2, 32), 1e-15)
 }
 
+func TestFallsOfErlangService(t *testing.T) {
+	if got := falls(model.Erlang(3), []float64{1, 0.5, 0.125}, outward.Exact(16)); !slices.Equal(got, []float64{1.5, 2.25, 1.5}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestTiltRefusesWhatIsMalformed(t *testing.T) {
+	if fits([]float64{1, 0}, 2) {
+		t.Error("0 is taken as positive")
+	}
 	spoiled := []func(*Tilt){
 		func(t *Tilt) { t.Z = math.NaN() }, func(t *Tilt) { t.Z = -2 }, func(t *Tilt) { t.Z = 1 },
 		func(t *Tilt) { t.Arrivals = t.Arrivals[:1] }, func(t *Tilt) { t.Arrivals[1] = t.Arrivals[1][:1] },
 		func(t *Tilt) { t.Arrivals[1] = []float64{-0.01, 0} }, func(t *Tilt) { t.Arrivals[1] = []float64{1, 1} },
 	}
 	for i := range 3 {
-		for _, u := range [][]float64{nil, {1, 1, 1}, {-1, -1}, {0, 0}, {1.01, 1.01}, {1, math.NaN()}} {
+		for _, u := range [][]float64{nil, {1, 1, 1}, {-1, -1}, {0, 0}, {1.01, 1}, {1, -1}, {1, math.NaN()}} {
 			spoiled = append(spoiled, func(t *Tilt) { *[]*[]float64{&t.Queue, &t.Wait, &t.Own}[i] = u })
 		}
 	}
