@@ -46,6 +46,19 @@ func TestAgainstSimulations(t *testing.T) {
 	}
 }
 
+// The mean's program leaves this share open by far more. No simulation is as sharp, so the
+// bracket must meet that of the linear program, which takes the same policy as a table.
+func TestAShareInTheFarTail(t *testing.T) {
+	sys, set := bounds.System{Servers: 100, Load: 0.85}, &bounds.Settings{Tolerance: 0.01, Budget: 0.125, Deadlines: []float64{8}}
+	got := solve(t, sys, set).Late[0]
+	for k := range sys.Servers + 1 {
+		sys.Routing = append(sys.Routing, float64(k*(k-1))/9900)
+	}
+	if other := solve(t, sys, set).Late[0]; got.Gap() > 0.003 || got.Lower > other.Upper || got.Upper < other.Lower || other.Gap() > 0.1 {
+		t.Errorf("got %v, and %v from the table", got, other)
+	}
+}
+
 // BenchmarkGap reports the gap of the mean delay at the default budget.
 func BenchmarkGap(b *testing.B) {
 	stages, _ := bounds.ErlangService(3)

@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 	"reflect"
+	"slices"
 
 	"github.com/sqdbounds/sqdbounds/bounds/internal/program/sdp"
 	"github.com/sqdbounds/sqdbounds/internal/proof/moment"
@@ -84,13 +85,21 @@ func (s *Search) Run(ctx context.Context, p *moment.Counts, set Settings, offer 
 	deep := s.depth(p)
 	r := s.plan(deep, set.Work, set.Memory)
 	const warm = 0.4 // the share of the work that a nearby cost takes
-	again := s.solver != nil && s.rung.top >= min(deep-2, r.top) && (reflect.DeepEqual(r, s.rung) || r.work() < 2*s.rung.work() && warm*s.rung.work() < set.Work)
+	last := func(r rung) bool { return reflect.DeepEqual(r, s.rung) }
+	suits, thin := s.rung.top >= min(deep-2, r.top), s.profile.thinTail(p, deep)
+	if thin && r.top > 0 { // the mean's program does not
+		suits = slices.ContainsFunc(s.ladder(deep), last)
+	}
+	again := s.solver != nil && suits && (last(r) || r.work() < 2*s.rung.work() && warm*s.rung.work() < set.Work)
 	switch {
 	case again:
 		s.solver.Rewind(s.program.setCost(p))
 	case r.top == 0 || ctx.Err() != nil:
 		return 0
 	default:
+		if thin { // its optimum is sharp, and a few steps more are little beside a fresh start
+			set.Tolerance /= 20
+		}
 		s.program, s.solver = nil, nil
 		s.rung, s.program = r, newProgram(p, r.shape, s.potential)
 		// The first gap must be far above that of any good certificate.

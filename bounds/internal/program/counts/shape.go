@@ -133,6 +133,13 @@ type profile struct {
 	open         bool // whether the argument for long queues holds
 }
 
+// thinTail reports whether a cost lies beyond the bulk of a pool with two choices and a few dozen
+// idle servers. With fewer, levels count more; with more, small programs do.
+func (f profile) thinTail(p *moment.Counts, deep int) bool {
+	idle := float64(p.Servers) * (1 - f.load)
+	return deep > 0 && p.Cohesive() && p.Choices == 2 && f.load <= 0.96 && idle > 8 && (idle < 20 || f.bulk <= 5 && idle < 80)
+}
+
 // ladder lists the shapes that suit a pool, in about the order of their work. The
 // cost needs the levels up to deep.
 func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
@@ -180,6 +187,20 @@ func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
 		for top := 8; top <= 24; top++ {
 			cut := min(float64(top-1)*n, (1.2-math.Log2(1-f.load)*0.7)*n+4.5/(1-f.load))
 			add(shape{top: top, reach: [4]int{0, top}, local: 2, cuts: []int{int(cut)}})
+		}
+	case f.thinTail(p, deep):
+		// Such a cost needs the total in the tests of degree 3, and then degree 4, more than it
+		// needs levels. Those that are nearly always empty would drown the program in rounding.
+		deep = 0
+		add(shape{top: min(8, bulk+2), reach: [4]int{0, 8}, local: 2})
+		for k := min(bulk, 6); k <= bulk+1; k++ {
+			add(shape{top: k + 1, reach: [4]int{0, k + 1, k}, local: 3})
+		}
+		for k := bulk - 1; k <= bulk; k++ {
+			add(shape{top: bulk + 2, reach: [4]int{0, bulk + 2, bulk + 1, k}, local: 3})
+		}
+		if n*(1-f.load) < 15 {
+			add(shape{top: bulk + 3, reach: [4]int{0, bulk + 3, bulk + 2, bulk}, local: 3})
 		}
 	case p.Cohesive() && bulk > 5:
 		// The facts about the spread make up for the levels left out.
