@@ -72,7 +72,7 @@ type Result struct {
 // Find looks for the first candidate that meets the target. If ctx ends, it
 // returns what is settled so far. Its only errors are those of the judge.
 func Find(ctx context.Context, p Problem) (Result, error) {
-	s := &search{Problem: p, ctx: ctx, found: map[int]Finding{}, Result: Result{Answer: p.Last + 1, Miss: p.First - 1}}
+	s := &search{Problem: p, ctx: ctx, found: map[int]Finding{}, spent: map[int]bool{}, Result: Result{Answer: p.Last + 1, Miss: p.First - 1}}
 	if p.First <= p.Last {
 		s.bisect()
 		s.retry()

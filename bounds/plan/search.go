@@ -25,6 +25,7 @@ type search struct {
 	Result
 	ctx   context.Context
 	found map[int]Finding
+	spent map[int]bool // the candidates that have had the whole effort
 	err   error
 	// Each edge of the undecided candidates keeps how far from it the last interpolation started.
 	answerEdge, missEdge float64
@@ -35,15 +36,17 @@ func (s *search) missed() bool { return s.Miss >= s.First }
 
 // judge notes the verdict on a candidate before the answer.
 func (s *search) judge(candidate int, effort float64) Verdict {
-	if s.err != nil {
-		return Undecided
+	if s.err != nil || s.spent[candidate] {
+		return s.found[candidate].Verdict
 	}
 	f, err := s.Judge(s.ctx, candidate, effort)
 	if err != nil {
 		s.err = err
 		return Undecided
 	}
-	s.found[candidate], s.err = f, s.ctx.Err()
+	if s.found[candidate], s.err = f, s.ctx.Err(); effort == 1 {
+		s.spent[candidate] = true
+	}
 	switch f.Verdict {
 	case Misses:
 		s.Miss = max(s.Miss, candidate)
@@ -68,6 +71,8 @@ func (s *search) bisect() {
 		step = 4 * min(step, (s.Last-s.First)/4+1)
 		if v := s.judge(candidate, searchEffort); candidate == guess || v == Meets && !met {
 			step = stride // the search sets out, or turns round
+		} else if v == Undecided && len(s.spent) == 0 {
+			s.settle()
 		}
 	}
 }

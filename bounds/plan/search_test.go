@@ -139,3 +139,28 @@ func TestErrorAndCancellation(t *testing.T) {
 		t.Errorf("got %+v, %v", r, err)
 	}
 }
+
+// Little effort leaves about five candidates open, with a bracket that is off centre, and the whole effort under one.
+func TestTheWholeEffortGoesToTheLastCandidates(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for range 200 {
+		root, brief, whole := 900+100*rng.Float64(), 0, 0
+		r, err := Find(t.Context(), Problem{First: 1, Last: 9999, Guess: 880, Stride: 220, Monotone: true,
+			Judge: func(_ context.Context, c int, effort float64) (Finding, error) {
+				below, above := 1.5, 3.5
+				if brief++; effort == 1 {
+					below, above, brief, whole = 0.1, 0.2, brief-1, whole+1
+				}
+				f := Finding{Excess: bounds.Interval{Lower: root / (float64(c) + below), Upper: root / (float64(c) - above)}}
+				if f.Excess.Lower > 1 {
+					f.Verdict = Misses
+				} else if f.Excess.Upper <= 1 {
+					f.Verdict = Meets
+				}
+				return f, nil
+			}})
+		if err != nil || r.Miss != int(root-0.1) || r.Answer != int(root+0.2)+1 || brief > 5 || whole > 4 {
+			t.Errorf("root %v: %d brief and %d whole efforts gave %+v, %v", root, brief, whole, r, err)
+		}
+	}
+}

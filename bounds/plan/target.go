@@ -34,7 +34,7 @@ const (
 	// finestGap is where refinement gives up on a target inside the bracket.
 	finestGap = 1e-7
 	// The solver narrows the mean before it turns to a percentile. So for those it
-	// first aims only at coarseGap, which most often is enough.
+	// first aims only at coarseGap, which most often is enough, or with the whole budget at the default.
 	coarseGap = 1e-2
 	// Short of the whole budget, only a pool of up to smallPool servers narrows much further.
 	smallPool = 12
@@ -66,7 +66,9 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 		return (progress == nil || progress(r)) && read(r, targets).Verdict == Undecided
 	}
 	if s.Tolerance = finestGap; len(s.Deadlines)+len(s.WaitDeadlines) > 0 {
-		s.Tolerance = coarseGap
+		if s.Tolerance = coarseGap; effort >= 1 && sys.Servers > smallPool {
+			s.Tolerance = bounds.DefaultTolerance
+		}
 	}
 	for ; ; s.Tolerance = finestGap {
 		r, err := bounds.Solve(ctx, sys, &s)

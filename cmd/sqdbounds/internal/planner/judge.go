@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/bounds/plan"
@@ -67,6 +68,8 @@ const (
 	briefEffort = 1.0 / 8
 	// roughGap is narrow enough for a bracket that is only shown.
 	roughGap = 0.1
+	// closeCall is how near its limit a share of late jobs may be, before a brief effort cannot tell the two apart.
+	closeCall = 0.01
 )
 
 // find is the judge of the search. It adds the figures that guide it.
@@ -174,17 +177,21 @@ func (f *Proof) note(t target, bracket record.Interval) {
 }
 
 // measure brackets the percentile of c's delay, of which a verdict needs only
-// the side. It stops once that bracket is clear of the limit too.
+// the side. It stops once that bracket is clear of the limit too, unless the verdict was too close for that.
 func (p *planner) measure(ctx context.Context, c *candidate) {
 	t := p.targets[0]
 	if c == nil || c.proof == nil || c.proof.closedForm || t.Percentile == 0 || t.Quantity != plan.Delay {
 		return
 	}
 	sys, settings, _ := c.scenario.Engine()
+	near := math.Abs(c.proof.excess.Lower-1) < closeCall && math.Abs(c.proof.excess.Upper-1) < closeCall
+	if near {
+		settings.Tolerance = closeCall
+	}
 	settings.Budget = briefEffort * cmp.Or(settings.Budget, 1)
 	settings.Progress = func(r *bounds.Result) bool {
 		b := r.Percentiles[0].Delay
-		return b.Lower <= t.Max && t.Max <= b.Upper || b.Gap() > roughGap
+		return b.Lower <= t.Max && t.Max <= b.Upper && !near || b.Gap() > roughGap
 	}
 	if r, err := bounds.Solve(ctx, sys, settings); err == nil {
 		f, b := c.proof, record.Scale(r.Percentiles[0].Delay, t.scale)
