@@ -34,10 +34,12 @@ const (
 	// finestGap is where refinement gives up on a target inside the bracket.
 	finestGap = 1e-7
 	// The solver narrows the mean before it turns to a percentile. So for those it
-	// first aims only at coarseGap, which most often is enough, or with the whole budget at the default.
+	// first aims only at coarseGap, which most often is enough.
 	coarseGap = 1e-2
 	// Short of the whole budget, only a pool of up to smallPool servers narrows much further.
 	smallPool = 12
+	// Up to mediumPool servers, the whole budget is wasted on so coarse an aim.
+	mediumPool = 200
 )
 
 // Prove judges sys, refining its brackets only until all the targets are met or
@@ -66,7 +68,7 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 		return (progress == nil || progress(r)) && read(r, targets).Verdict == Undecided
 	}
 	if s.Tolerance = finestGap; len(s.Deadlines)+len(s.WaitDeadlines) > 0 {
-		if s.Tolerance = coarseGap; effort >= 1 && sys.Servers > smallPool {
+		if s.Tolerance = coarseGap; effort >= 1 && smallPool < sys.Servers && sys.Servers <= mediumPool {
 			s.Tolerance = bounds.DefaultTolerance
 		}
 	}

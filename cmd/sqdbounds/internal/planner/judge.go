@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 
 	"github.com/sqdbounds/sqdbounds/bounds"
 	"github.com/sqdbounds/sqdbounds/bounds/plan"
@@ -68,8 +67,9 @@ const (
 	briefEffort = 1.0 / 8
 	// roughGap is narrow enough for a bracket that is only shown.
 	roughGap = 0.1
-	// closeCall is how near its limit a share of late jobs may be, before a brief effort cannot tell the two apart.
-	closeCall = 0.01
+	// In pools of these sizes, a narrower mean than quickGap does nothing for a percentile
+	// whose share of late jobs was bracketed that well.
+	quickFrom, quickTo, quickGap = 50, 200, 0.01
 )
 
 // find is the judge of the search. It adds the figures that guide it.
@@ -177,21 +177,21 @@ func (f *Proof) note(t target, bracket record.Interval) {
 }
 
 // measure brackets the percentile of c's delay, of which a verdict needs only
-// the side. It stops once that bracket is clear of the limit too, unless the verdict was too close for that.
+// the side. It stops once that bracket is clear of the limit too, unless that is out of a quick solve's reach.
 func (p *planner) measure(ctx context.Context, c *candidate) {
 	t := p.targets[0]
 	if c == nil || c.proof == nil || c.proof.closedForm || t.Percentile == 0 || t.Quantity != plan.Delay {
 		return
 	}
 	sys, settings, _ := c.scenario.Engine()
-	near := math.Abs(c.proof.excess.Lower-1) < closeCall && math.Abs(c.proof.excess.Upper-1) < closeCall
-	if near {
-		settings.Tolerance = closeCall
+	quick := quickFrom <= sys.Servers && sys.Servers <= quickTo && c.proof.excess.Gap() < quickGap
+	if quick {
+		settings.Tolerance = quickGap
 	}
 	settings.Budget = briefEffort * cmp.Or(settings.Budget, 1)
 	settings.Progress = func(r *bounds.Result) bool {
 		b := r.Percentiles[0].Delay
-		return b.Lower <= t.Max && t.Max <= b.Upper && !near || b.Gap() > roughGap
+		return b.Lower <= t.Max && t.Max <= b.Upper && !(quick && c.proof.effort == 1) || b.Gap() > roughGap
 	}
 	if r, err := bounds.Solve(ctx, sys, settings); err == nil {
 		f, b := c.proof, record.Scale(r.Percentiles[0].Delay, t.scale)
