@@ -13,6 +13,7 @@ import (
 	"github.com/sqdbounds/sqdbounds/bounds/internal/program"
 	"github.com/sqdbounds/sqdbounds/bounds/internal/schedule"
 	"github.com/sqdbounds/sqdbounds/internal/proof"
+	"github.com/sqdbounds/sqdbounds/internal/tilt"
 )
 
 // ErrNoBound means that no finite upper bound could be proven. It takes an
@@ -69,6 +70,9 @@ func newCall(sys System, settings *Settings) (*call, error) {
 	if c.Ledger, err = proof.New(pool, sys.Arrivals.lead()); err != nil {
 		return nil, &UnstableError{1 / strain.Mid(), slow}
 	}
+	for _, t := range tilt.Propose(&pool) {
+		c.Ledger.Tilt(t)
+	}
 	if slow < sys.Servers && sys.Buffer == 0 && sys.Routing == nil {
 		c.loadLimit = 1 / strain.Mid()
 	}
@@ -84,12 +88,12 @@ func newCall(sys System, settings *Settings) (*call, error) {
 }
 
 func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error) {
-	// Bursts can defeat the closed forms. One server's chain is small, so neither
-	// the caller's limits nor the context may stop it.
-	if single := makers[len(makers)-1](c.Ledger, DefaultMaxMemory); single != nil && !c.sys.Arrivals.IsPoisson() {
-		single.Step(context.Background(), c.Tolerance, schedule.DefaultWork/10)
+	// Under bursts, one server's chain is sharper than the closed forms, and reaches
+	// loads nearer to 1. So it runs whatever the caller's budget and memory.
+	if single := makers[len(makers)-1](c.Ledger, DefaultMaxMemory); single != nil && !c.sys.Arrivals.IsPoisson() && ctx.Err() == nil {
+		single.Step(ctx, c.Tolerance, schedule.DefaultWork/10)
 		c.Methods = []schedule.Method{schedule.Spent{Method: single}}
-		if math.IsInf(c.Ledger.Delay().Upper, 1) && c.sys.textbook() {
+		if math.IsInf(c.Ledger.Delay().Upper, 1) && c.sys.textbook() && ctx.Err() == nil {
 			return nil, ErrNoBound
 		}
 	}

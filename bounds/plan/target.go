@@ -38,6 +38,8 @@ const (
 	coarseGap = 1e-2
 	// Short of the whole budget, only a pool of up to smallPool servers narrows much further.
 	smallPool = 12
+	// Up to mediumPool servers, the whole budget is wasted on so coarse an aim.
+	mediumPool = 200
 )
 
 // Prove judges sys, refining its brackets only until all the targets are met or
@@ -66,7 +68,9 @@ func Prove(ctx context.Context, sys bounds.System, settings *bounds.Settings, ef
 		return (progress == nil || progress(r)) && read(r, targets).Verdict == Undecided
 	}
 	if s.Tolerance = finestGap; len(s.Deadlines)+len(s.WaitDeadlines) > 0 {
-		s.Tolerance = coarseGap
+		if s.Tolerance = coarseGap; effort >= 1 && smallPool < sys.Servers && sys.Servers <= mediumPool {
+			s.Tolerance = bounds.DefaultTolerance
+		}
 	}
 	for ; ; s.Tolerance = finestGap {
 		r, err := bounds.Solve(ctx, sys, &s)
