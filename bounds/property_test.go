@@ -96,7 +96,7 @@ func TestEachMethodAloneHoldsTheRealSystem(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			c.Start()
+			c.Start(t.Context())
 			if m := maker(c.Ledger, c.Memory); m != nil && m.Forecast(c.Budget, c.Memory) < math.Inf(1) {
 				c.Methods = []schedule.Method{m}
 				c.Used = m.Step(context.Background(), c.Tolerance, c.Budget)

@@ -97,7 +97,7 @@ func (c *call) run(ctx context.Context, makers []schedule.Maker) (*Result, error
 			return nil, ErrNoBound
 		}
 	}
-	c.Start()
+	c.Start(ctx)
 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

@@ -209,6 +209,16 @@ func (w *watcher) Step(ctx context.Context, _, _ float64) float64 {
 	return 0
 }
 
+func TestRefiningKeepsWhatOneServerProvesOfAPercentile(t *testing.T) {
+	bursts, _ := ModulatedArrivals(100, 500, 1, 9)
+	sys, set := System{Servers: 20, Choices: 2, Load: 0.9, Arrivals: bursts}, Settings{Budget: 0.05, Percentiles: []float64{99.99}}
+	refined := mustSolve(t, sys, &set).Percentiles[0].Delay
+	set.NoRefine = true
+	if rough := mustSolve(t, sys, &set).Percentiles[0].Delay; refined.Upper > 1.02*rough.Upper {
+		t.Errorf("refining turns %v into %v", rough, refined)
+	}
+}
+
 func TestTheFirstStepUnderBurstsObeysTheContext(t *testing.T) {
 	sys := sixServers
 	sys.Arrivals, _ = HyperexponentialArrivals(4)

@@ -14,6 +14,11 @@ func (v *vandal) program(l, stranger *proof.Ledger, q proof.Quantity) {
 		clear(p.Routing)
 		offer(&moment.PairCertificate{})
 	}), nil)
+	l.Prove(q, outward.Side(v.IntN(2)), from.Tagged("vandal", func(p *moment.Tagged, offer func(*moment.TaggedCertificate) float64) {
+		clear(p.Cost)
+		p.Jobs = 0
+		offer(&moment.TaggedCertificate{Ties: [][]float64{{v.number(0), 0}}, Price: v.number(0.01), Slope: v.number(0)})
+	}), nil)
 	l.Prove(q, outward.Side(v.IntN(2)), from.Counts("vandal", func(p *moment.Counts, offer func(*moment.CountCertificate) float64) {
 		c := &moment.CountCertificate{Slope: p.Slope + float64(v.IntN(3)-1)}
 		c.Potential = moment.Potential{Work: make([]float64, len(p.Finish)), Surplus: make([]float64, len(p.Arriving))}

@@ -98,7 +98,7 @@ func (v *vandal) chain(l *proof.Ledger, redirect chain.Redirect) *proof.Witness 
 				own.damage(list)
 			}
 			if h.A, h.B = scalars[0], scalars[1]; own.IntN(20) == 0 {
-				h.Levels, h.Tilt = h.Levels+own.IntN(3)-1, h.Tilt[own.IntN(2):]
+				h.Levels, h.Tilt = h.Levels+own.IntN(3)-1, h.Tilt[min(own.IntN(2), len(h.Tilt)):]
 			}
 		}
 	})

@@ -237,6 +237,40 @@ func TestProgramsAreAskedForTheRightProblem(t *testing.T) {
 	}
 }
 
+func TestTheTaggedProgramIsAskedForTheRightProblem(t *testing.T) {
+	f := model.Cost{Values: [][]float64{{0, 3, -0.01}}, Slope: []float64{0}}
+	blurred(t, poolOf(3, 2, 1, 0, 0.7), nil, func(l *Ledger, room float64) {
+		w := l.Tagged("", func(p *moment.Tagged, offer func(*moment.TaggedCertificate) float64) {
+			expectAround(t, Interval{Lower: p.Load.Lower(), Upper: p.Load.Upper()}, bin(0.7), room)
+			if p.N != 3 || p.Choices != 2 || !p.Replace || p.Jobs != l.Jobs().Upper {
+				t.Errorf("the problem is %+v", p)
+			}
+			clear(p.Cost)
+			offer(&moment.TaggedCertificate{Ties: [][]float64{{0, 0}}})
+		})
+		for _, side := range bothSides {
+			expect(t, side, w.mean(f, side), bin(f.Values[0][2-side]).Quo(bin(0.7)).Quo(exact.Int(2)), room)
+			if got := w.mean(model.Cost{Values: f.Values, Slope: []float64{1}}, side); got != side.Nothing() {
+				t.Errorf("a cost that rises for ever has the bound %g", got)
+			}
+		}
+	})
+	for top := 1.0; top < 3; top += 0.1 { // three servers' bounds over the rate 3
+		var each float64
+		all := ledgerOf(t, poolOf(3, 2, 1, 0, 0.5)).Tagged("", func(_ *moment.Tagged, offer func(*moment.TaggedCertificate) float64) {
+			each = offer(&moment.TaggedCertificate{Ties: [][]float64{{0, 0}}})
+		}).mean(model.Cost{Values: [][]float64{{0, top}}, Slope: []float64{0}}, outward.Upper)
+		expect(t, outward.Upper, all, bin(each), 1e-15, top)
+	}
+	bursty, random := poolOf(2, 2, 1, 0, 0.5), poolOf(9, 2, 1, 0, 0.5)
+	bursty.Arrivals, random.Routing = bursts, model.PowerOfD(9, 2, false, 1e-320)
+	for i, p := range []model.Pool{bursty, random, poolOf(1, 2, 1, 0, 0.5), poolOf(2, 1, 1, 0, 0.5), poolOf(2, 2, 2, 0, 0.5), poolOf(2, 2, 1, 5, 0.5)} {
+		if ledgerOf(t, p).Tagged("", nil) != nil {
+			t.Errorf("case %d has a tagged program", i)
+		}
+	}
+}
+
 func TestGroupsExistOnlyWhereTheyBoundThePool(t *testing.T) {
 	unfair := poolOf(2, 2, 1, 0, 0.5)
 	unfair.Routing = model.ByRank([]float64{0, 0.75, 1})

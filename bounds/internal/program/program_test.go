@@ -59,6 +59,15 @@ func TestAShareInTheFarTail(t *testing.T) {
 	}
 }
 
+// A simulation of 1.5·10⁹ jobs gives 22.88 ± 0.28, far above the moment program's top level.
+func TestAPercentileUnderHeavyLoad(t *testing.T) {
+	sys := bounds.System{Load: 0.99, Speeds: []bounds.Class{{Count: 30, Speed: 4}}, Servers: 30}
+	got := solve(t, sys, &bounds.Settings{Tolerance: 0.05, Budget: 0.4, Percentiles: []float64{99}}).Percentiles[0].Delay
+	if got.Lower > (22.88-0.28)/4 || got.Upper < (22.88+0.28)/4 || got.Gap() > 0.25 {
+		t.Errorf("got %v", got)
+	}
+}
+
 // BenchmarkGap reports the gap of the mean delay at the default budget.
 func BenchmarkGap(b *testing.B) {
 	stages, _ := bounds.ErlangService(3)

@@ -108,14 +108,18 @@ func (s *Schedule) closedForms(goal Goal) {
 	}
 }
 
-// Start bounds the wanted figures by the closed forms.
-func (s *Schedule) Start() {
+// Start bounds the wanted figures by the closed forms, and by a method that is already
+// there, which later ones would leave no work for.
+func (s *Schedule) Start(ctx context.Context) {
 	for _, q := range s.Shares {
 		s.closedForms(Goal{Sides: [2]proof.Quantity{q, q}})
 	}
 	s.probes = make([]probe, len(s.Percentiles))
 	for i := range s.probes {
 		s.closedPercentile(i)
+	}
+	if len(s.Methods) > 0 {
+		s.pass(ctx, s.share()/passGrowth)
 	}
 }
 

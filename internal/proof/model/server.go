@@ -40,8 +40,11 @@ type Step struct {
 func (s Step) Active(jobs int) int { return max(0, min(jobs-s.Ahead, s.Count)) }
 
 // NewServer returns a server that holds at most buffer jobs, or any number if
-// that is 0. ok is false if it would have over MaxStates states.
+// that is 0. ok is false if that is fewer than its workers, or if it would have over MaxStates states.
 func NewServer(workers, buffer int, service Service) (s Server, ok bool) {
+	if buffer != 0 && buffer < workers {
+		return Server{}, false
+	}
 	if service.finish == nil {
 		service = Service{[]Interval{outward.Exact(1)}, []Interval{{}}, true}
 	}

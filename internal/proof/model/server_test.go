@@ -88,6 +88,14 @@ func TestCoxianFormsHaveTheMomentsOfTheirLaws(t *testing.T) {
 	}
 }
 
+func TestABufferHoldsAJobForEachWorker(t *testing.T) {
+	for buffer, want := range map[int]bool{-1: false, 0: true, 2: false, 3: true} {
+		if _, ok := NewServer(3, buffer, Service{}); ok != want {
+			t.Errorf("three workers and the buffer %d: got %v", buffer, ok)
+		}
+	}
+}
+
 func TestStepsMoveOneWorker(t *testing.T) {
 	for _, law := range []Service{threeBranches, Erlang(3)} {
 		s := server(3, 5, law)
