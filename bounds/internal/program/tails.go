@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// followed is about the longest queue that the other programs can follow. Beyond it they have
-	// Markov's inequality, which adds about markov times the mean's width over t to P(delay > t).
+	// followed is about the longest queue that the other programs can follow by default. Beyond it they
+	// have Markov's inequality, which adds about markov times the mean's width over t to P(delay > t).
 	followed, markov = 9, 2.5
 	// The tagged program's bounds on a percentile are about so many service times below
 	// and above it, and the upper one falls with time at a rate of at most steepest.
@@ -32,6 +32,7 @@ type tails struct {
 	// rate is that at which P(delay > t) falls in the end. Most jobs with a
 	// long delay t have found about (1 − rate)·t others.
 	rate float64
+	work float64 // the most that one goal has had
 }
 
 // withTails returns m itself unless the tagged program takes the pool.
@@ -54,11 +55,17 @@ func (m *tails) onset(side outward.Side, rate float64) float64 {
 func (m *tails) long(side outward.Side, t float64) bool {
 	delay, share := m.ledger.Delay(), math.Exp(m.rate*(m.onset(outward.Lower, m.rate)+above-t))
 	found := (1 - m.rate) * t
-	return found > followed || side == outward.Upper && 2*found > followed && markov*m.speed*(delay.Upper-delay.Lower)/t > share
+	if side == outward.Lower {
+		return found > followed
+	}
+	// More work buys the other programs more levels, and this one nothing.
+	levels := followed * math.Pow(max(1, 2*m.work/schedule.DefaultWork), 0.2)
+	return found > levels || 2*found > followed && markov*m.speed*(delay.Upper-delay.Lower)/t > share
 }
 
 // Percentile says where the tagged program's bounds will be, if it is to be asked.
-func (m *tails) Percentile(p, _ float64) (time, hazard, gap float64) {
+func (m *tails) Percentile(p, work float64) (time, hazard, gap float64) {
+	m.work = max(m.work, work)
 	fall, rate := -math.Log1p(-p/100), min(m.rate, steepest)
 	guess := m.onset(outward.Lower, m.rate) + fall/m.rate
 	if !m.long(outward.Upper, guess+above) {
@@ -70,6 +77,7 @@ func (m *tails) Percentile(p, _ float64) (time, hazard, gap float64) {
 
 // Prove gives each side to one program.
 func (m *tails) Prove(ctx context.Context, goal schedule.Goal, work float64) float64 {
+	m.work = max(m.work, work)
 	set := tagged.Settings{Work: work / unit, Memory: m.memory / 2, Tolerance: goal.Tolerance * m.speed}
 	var took [2]float64
 	var wg sync.WaitGroup
