@@ -263,7 +263,7 @@ func TestTheTaggedProgramIsAskedForTheRightProblem(t *testing.T) {
 		expect(t, outward.Upper, all, bin(each), 1e-15, top)
 	}
 	bursty, random := poolOf(2, 2, 1, 0, 0.5), poolOf(9, 2, 1, 0, 0.5)
-	bursty.Arrivals, random.Routing = bursts, model.PowerOfD(9, 2, false, 1e-320)
+	bursty.Arrivals, random.Routing = bursts, model.PowerOfD(9, 2, false, math.SmallestNonzeroFloat64)
 	for i, p := range []model.Pool{bursty, random, poolOf(1, 2, 1, 0, 0.5), poolOf(2, 1, 1, 0, 0.5), poolOf(2, 2, 2, 0, 0.5), poolOf(2, 2, 1, 5, 0.5)} {
 		if ledgerOf(t, p).Tagged("", nil) != nil {
 			t.Errorf("case %d has a tagged program", i)

@@ -65,7 +65,7 @@ func (p *Tagged) Check(c *TaggedCertificate) float64 {
 	priced := func(sum Ball, total int) float64 { return sum.Sub(Exact(c.Price).Scale(float64(total)).Over(n)).Upper() }
 	highest := priced(p.Load.Sub(Exact(1)).Scale(n).Scale(c.Slope).Add(Exact(slices.Max(p.Cost))), len(c.Ties))
 	for total := range c.Ties {
-		highest = max(highest, priced(p.worstPair(c, total).Over(2), total))
+		highest = max(highest, priced(c.worstPair(p.shares(c, total), total).Over(2), total))
 	}
 	return finite(Exact(highest).Add(Exact(c.Price).Scale(p.Jobs)).Add(p.Apart(c.Leeway).Scale(c.Fine)).Upper())
 }
@@ -120,8 +120,8 @@ func (p *Tagged) shares(c *TaggedCertificate, total int) (all []share) {
 // worstPair holds a number that is at least the shares of any two servers, less their fine.
 // Each term of a sum is rounded eight times at most. Their absolute values add up to
 // about 2·size at most, so 4·size is no finite number if any sum is none.
-func (p *Tagged) worstPair(c *TaggedCertificate, total int) Ball {
-	shares, leeway := p.shares(c, total), float64(c.Leeway)
+func (c *TaggedCertificate) worstPair(shares []share, total int) Ball {
+	leeway := float64(c.Leeway)
 	lastFined, worst, size := float64(len(c.Ties[0])-1)-leeway, math.Inf(-1), 0.0
 	for i, a := range shares {
 		size = max(size, math.Abs(a.own)+math.Abs(a.shorter)+math.Abs(a.busy)+(math.Abs(a.tie)+c.Fine)*float64(total))

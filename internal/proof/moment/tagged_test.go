@@ -2,6 +2,7 @@ package moment
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -188,12 +189,52 @@ func TestTaggedBoundCoversAVagueLoad(t *testing.T) {
 	}
 }
 
-// With d > 2, the steps of φ are summed again from their rises. Here those are lost in rounding.
-func TestTaggedStepsCoverTheirRounding(t *testing.T) {
-	p := &Tagged{N: 3, Choices: 3, Load: Exact(0.5), Cost: []float64{0}}
-	c := &TaggedCertificate{Tests: slices.Repeat([][]float64{{-1, 1 << 60, 1 << 61, 3 << 60}}, 4), Ties: slices.Repeat([][]float64{make([]float64, 4)}, 5)}
-	if shares := p.shares(c, 2); !(shares[2].shorter > shares[0].shorter) {
-		t.Errorf("no rise is allowed for: %v", shares)
+func TestSharesCoverTheirRounding(t *testing.T) {
+	random := rand.New(rand.NewPCG(27, 28))
+	p := &Tagged{N: 4, Choices: 3, Load: Exact(0.5), Cost: []float64{0}}
+	for range 300 {
+		// The first step of row is huge, and falls; the second is small.
+		step, below, tie := math.Ldexp(random.Float64(), 40), random.NormFloat64(), random.NormFloat64()
+		row := []float64{step, random.NormFloat64(), random.NormFloat64(), 0}
+		c := &TaggedCertificate{Tests: [][]float64{nil, {0, below, 0, 0}, row, row}, Ties: slices.Repeat([][]float64{{0, tie, 0, 0}}, 5)}
+		got := p.shares(c, 2)[1]
+		minus := func(a, b float64) *big.Rat { return new(big.Rat).Sub(rational(a), rational(b)) }
+		for i, want := range []struct {
+			got   float64
+			exact *big.Rat
+			times float64
+		}{{got.busy, minus(below, row[1]), 3}, {got.tie, rational(tie), 3}, {got.shorter, minus(row[1], row[0]), 1}, {got.shorter, minus(row[2], row[1]), 1}} {
+			if rational(want.got).Cmp(want.exact.Mul(want.exact, rational(want.times))) < 0 {
+				t.Fatalf("part %d of %+v is below %s", i, got, want.exact.FloatString(20))
+			}
+		}
+	}
+}
+
+// Eight roundings change a sum by little more than 8·2⁻⁵³ of its terms' absolute values.
+func TestWorstPairAllowsForEachTerm(t *testing.T) {
+	const total = 50
+	for i, c := range []struct {
+		share
+		fine, terms float64
+	}{
+		{share{own: -1}, 0, 2}, {share{shorter: -1}, 0, 1}, {share{busy: -1}, 0, 2}, {share{tie: -1}, 0, 2 * total}, {share{}, 1, total},
+		{share{own: 1, shorter: 1, busy: 1, tie: 0.02}, 0.02, 7},
+	} {
+		c.jobs = total
+		cert := &TaggedCertificate{Ties: [][]float64{make([]float64, total+1)}, Fine: c.fine}
+		if got := cert.worstPair([]share{{}, c.share, {jobs: total}}, total); !(got.Rad > 8*0x1p-53*c.terms && got.Rad < 1e-12) {
+			t.Errorf("case %d allows %g", i, got.Rad)
+		}
+	}
+	cert := &TaggedCertificate{Ties: [][]float64{{0, 0}}}
+	if got := cert.worstPair([]share{{}}, 0); !(got.Rad > 0) {
+		t.Error("nothing is allowed for underflow")
+	}
+	// The first two terms overflow downwards, though the sum of the pair is the largest.
+	const huge = 0.6 * math.MaxFloat64
+	if got := cert.worstPair([]share{{jobs: 1, own: -huge, shorter: -huge / 2, busy: huge, tie: huge}}, 1); !math.IsInf(finite(got.Upper()), 1) {
+		t.Errorf("an overflow gives %v", got)
 	}
 }
 
