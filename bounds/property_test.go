@@ -100,6 +100,10 @@ func TestEachMethodAloneHoldsTheRealSystem(t *testing.T) {
 			if m := maker(c.Ledger, c.Memory); m != nil && m.Forecast(c.Budget, c.Memory) < math.Inf(1) {
 				c.Methods = []schedule.Method{m}
 				c.Used = m.Step(context.Background(), c.Tolerance, c.Budget)
+				if m.Release(); ran[i]%2 == 1 && m.Forecast(c.Budget, c.Memory) < math.Inf(1) { // a method goes on without its tables
+					m.Step(context.Background(), c.Tolerance, c.Budget)
+					m.Release()
+				}
 				c.Finish(context.Background())
 				ran[i]++
 			}

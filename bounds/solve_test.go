@@ -201,6 +201,8 @@ type watcher struct {
 	steps, stopped int
 }
 
+func (w *watcher) Release() {}
+
 func (w *watcher) Step(ctx context.Context, _, _ float64) float64 {
 	if w.cancel(); ctx.Err() != nil {
 		w.stopped++

@@ -58,10 +58,11 @@ type method struct {
 	seen occupancy
 	rim  *shapes.Rim
 
-	unpaid float64 // work that a forecast has caused
-	idle   int     // rounds that gained nothing
-	failed bool
-	goals  goalChains
+	unpaid   float64 // work that a forecast has caused
+	idle     int     // rounds that gained nothing
+	failed   bool
+	released float64 // the bytes that Release has freed, until the chains are made again
+	goals    goalChains
 }
 
 // round is what one set of shapes gave, and what it cost.
@@ -154,7 +155,7 @@ func (m *method) Step(ctx context.Context, aim, left float64) float64 {
 		size := m.nextSize(aim, left)
 		expected = m.gapAt(size)
 		m.keepWarm(left)
-		m.failed = !m.grow(ctx, size)
+		m.failed = !m.ready() || !m.grow(ctx, size)
 	}
 	if !m.failed {
 		before := schedule.Gap(m.ledger)
@@ -194,6 +195,28 @@ func (m *method) build() bool {
 		errs[side] = m.sides[side].build(m.ledger, m.set, [2]chain.Redirect{m.down, chain.Add}[side], m.horizon)
 	})
 	return errs == [2]error{}
+}
+
+// Release keeps the sets, and what forecasts need.
+func (m *method) Release() {
+	if len(m.rounds) > 0 && !m.failed && m.released == 0 {
+		m.survey()
+		m.released = m.bytes()
+	}
+	m.goals = goalChains{}
+	for side := range m.sides {
+		s := &m.sides[side]
+		s.last.Function = nil
+		*s = solver{memory: s.memory, levels: s.levels, decay: s.decay, retired: s.work(), last: s.last}
+	}
+}
+
+// ready makes the chains again after Release, and reports whether they have been solved.
+func (m *method) ready() bool {
+	if m.released > 0 {
+		m.released, m.failed = 0, !m.build()
+	}
+	return len(m.rounds) > 0 && !m.failed
 }
 
 // FirstLevels guesses how many levels above the workers bring the truncation

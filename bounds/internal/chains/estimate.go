@@ -70,7 +70,7 @@ func (o occupancy) mean(values [][]float64) (sum float64) {
 
 // Percentile reads a percentile off the lower chain's distribution, by bisection.
 func (m *method) Percentile(p, work float64) (time, hazard, gap float64) {
-	if len(m.rounds) == 0 || m.failed || m.last().gap > 0.3 {
+	if !m.ready() || m.last().gap > 0.3 {
 		return 0, 0, 0
 	}
 	if m.seen.servers == nil {

@@ -88,13 +88,20 @@ func (m *method) sizeFor(aim float64) float64 {
 	return m.last().size * math.Exp2((math.Sqrt(slope*slope+2*steepening*halvings)-slope)/steepening)
 }
 
+// bytes is the memory of the last round.
+func (m *method) bytes() float64 {
+	if m.released > 0 {
+		return m.released
+	}
+	return 2 * max(m.sides[lower].bytes(m.last().levels), m.sides[upper].bytes(m.last().levels))
+}
+
 // fits returns the largest set that the memory allows. Larger sets have a few
 // more moves for each shape.
 func (m *method) fits(memory float64) float64 {
 	r := m.last()
-	bytes := 2 * max(m.sides[lower].bytes(r.levels), m.sides[upper].bytes(r.levels))
 	states := min(MaxStates, maxValues/float64(r.levels))
-	return min(r.size*memory/(1.05*bytes), states/float64(m.pool.Arrivals.Phases()))
+	return min(r.size*memory/(1.05*m.bytes()), states/float64(m.pool.Arrivals.Phases()))
 }
 
 // affords returns the largest set that one round can solve with that much work.

@@ -24,7 +24,7 @@ type goalChains struct {
 
 // Prove uses the largest set that the work affords.
 func (m *method) Prove(ctx context.Context, goal schedule.Goal, work float64) float64 {
-	if len(m.rounds) == 0 || m.failed {
+	if !m.ready() {
 		return 0
 	}
 	g := &m.goals

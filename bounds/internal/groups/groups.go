@@ -144,6 +144,15 @@ func (m *method) combine(quantities ...proof.Quantity) {
 	}
 }
 
+// Release passes to every group.
+func (m *method) Release() {
+	for _, g := range m.groups {
+		if g.method != nil {
+			g.method.Release()
+		}
+	}
+}
+
 // Prove has the groups of the best split bound the goal.
 func (m *method) Prove(ctx context.Context, goal schedule.Goal, work float64) (used float64) {
 	if m.exact && !m.done { // the closed forms gave the mean

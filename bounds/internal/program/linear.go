@@ -98,6 +98,9 @@ func (m *linear) Prove(ctx context.Context, goal schedule.Goal, work float64) fl
 	return used
 }
 
+// Release has nothing to do, since no program is kept.
+func (m *linear) Release() {}
+
 // prove also returns the distance between the two sides' bounds.
 func (m *linear) prove(ctx context.Context, goal schedule.Goal, work float64) (used, width float64) {
 	each := m.pool.Rate().Mid() / float64(m.pool.Servers())

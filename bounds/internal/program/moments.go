@@ -93,6 +93,13 @@ func (m *moments) Prove(ctx context.Context, goal schedule.Goal, work float64) f
 	return used
 }
 
+// Release drops the programs that are kept for a nearby cost.
+func (m *moments) Release() {
+	for _, s := range m.searches {
+		s.Release()
+	}
+}
+
 func (m *moments) prove(ctx context.Context, goal schedule.Goal, work float64) (used, width float64) {
 	rate := m.pool.Rate().Mid()
 	var took, best [2]float64

@@ -75,6 +75,18 @@ func (m *tails) Percentile(p, work float64) (time, hazard, gap float64) {
 	return math.Sqrt(low*high) / m.speed, rate * m.speed, math.Log(high/low) / 4
 }
 
+// Step leaves the memory to the other program.
+func (m *tails) Step(ctx context.Context, aim, left float64) float64 {
+	clear(m.searches[:])
+	return m.Method.Step(ctx, aim, left)
+}
+
+// Release drops the tables of both programs.
+func (m *tails) Release() {
+	clear(m.searches[:])
+	m.Method.Release()
+}
+
 // Prove gives each side to one program.
 func (m *tails) Prove(ctx context.Context, goal schedule.Goal, work float64) float64 {
 	m.work = max(m.work, work)
@@ -82,8 +94,15 @@ func (m *tails) Prove(ctx context.Context, goal schedule.Goal, work float64) flo
 	var took [2]float64
 	var wg sync.WaitGroup
 	for side, q := range goal.Sides {
+		// A side has the memory for one program.
 		if q.Convex || !m.long(outward.Side(side), q.Time*m.speed) {
+			if q.Kind != 0 {
+				m.searches[side] = tagged.Search{}
+			}
 			continue
+		}
+		if other, ok := m.Method.(*moments); ok {
+			other.searches[side].Release()
 		}
 		goal.Sides[side] = proof.Quantity{}
 		wg.Go(func() {

@@ -94,7 +94,8 @@ func (p *pass) eachMethod(figure func() proof.Interval, visit func(Method)) {
 		if known := figure(); known.Upper < rare || known.Gap() <= 4*p.accuracy || p.work < start && known.Gap() <= loose || i > 0 && !p.finished {
 			return
 		}
-		visit(p.Methods[(p.leader+i)%len(p.Methods)])
+		next, before := (p.leader+i)%len(p.Methods), p.work
+		p.employ(next, before, func() float64 { visit(p.Methods[next]); return before - p.work })
 		p.report()
 	}
 }

@@ -9,6 +9,7 @@
 // gets one. The steps end when the tolerance is reached, or when no method
 // forecasts a gain. The other figures, such as percentiles, then get a budget of
 // their own, which goes first to the method with the best upper bound on the mean.
+// The method at work may take all the memory, so the others release theirs if it is short.
 //
 // The unit of work is one multiply-add of the sparse solver, on the slower of two cores.
 package schedule
@@ -36,6 +37,8 @@ type Method interface {
 	Step(ctx context.Context, aim, left float64) (used float64)
 	// Prove bounds the goal with what the steps have found, in about that much work.
 	Prove(ctx context.Context, goal Goal, work float64) (used float64)
+	// Release lets go of the tables, which a later call may make again.
+	Release()
 }
 
 // Spent is a method that makes no more steps, and still serves other figures.

@@ -48,6 +48,7 @@ type Schedule struct {
 	finished bool    // the last pass had a whole budget, and no step followed
 	figured  float64 // the work of all passes
 	probes   []probe
+	held     []float64 // the work of each method since it last released its tables
 }
 
 // Obstacle is what keeps a bracket from being narrower.
@@ -152,7 +153,7 @@ func (s *Schedule) step(ctx context.Context, aim, left float64) bool {
 		return false
 	}
 	upper, loss := s.Ledger.Delay().Upper, s.Ledger.Loss().Upper
-	used := s.Methods[best].Step(ctx, aim, left)
+	used := s.employ(best, left, func() float64 { return s.Methods[best].Step(ctx, aim, left) })
 	if s.Used += used; !(used > 0) && !(s.gap() < before) { // or its forecast would win for ever
 		s.Methods[best] = Spent{s.Methods[best]}
 	}

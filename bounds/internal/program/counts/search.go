@@ -56,6 +56,13 @@ func (s *Search) plan(deep int, work, memory float64) (best rung) {
 // Plan returns the work that a search for the mean would take, of that which it may.
 func (s *Search) Plan(work, memory float64) float64 { return s.plan(0, work, memory).work() }
 
+// Release drops the last program. The search may be nil.
+func (s *Search) Release() {
+	if s != nil {
+		s.program, s.solver = nil, nil
+	}
+}
+
 // depth returns the level up to which a cost should be followed: to where it has
 // made half of its rise, or only a few more than the queues reach.
 func (s *Search) depth(p *moment.Counts) (deep int) {
@@ -100,7 +107,7 @@ func (s *Search) Run(ctx context.Context, p *moment.Counts, set Settings, offer 
 		if thin { // its optimum is sharp, and a few steps more are little beside a fresh start
 			set.Tolerance /= 20
 		}
-		s.program, s.solver = nil, nil
+		s.Release()
 		s.rung, s.program = r, newProgram(p, r.shape, s.potential)
 		// The first gap must be far above that of any good certificate.
 		s.solver, used = sdp.New(s.program.Problem, 1e4*max(s.program.setCost(p), 1e-100)), 2*r.stepWork

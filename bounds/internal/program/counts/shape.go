@@ -99,10 +99,11 @@ func (r rung) work() float64 { return (r.steps + 3) * r.stepWork }
 
 func (sh shape) rung(p *moment.Counts, width [][]int) rung {
 	last, other := sh.moments(p, width)
+	degree := float64(max(sh.cliques(p)[0].degree, 3))
 	// cell is a fit to timings. The blocks of a higher degree, or of a range with an end, are larger.
 	cell := func(moments, blocks float64) float64 {
-		if cliques := sh.cliques(p); cliques[0].degree > 3 {
-			blocks *= float64(cliques[0].degree) / 2
+		if degree > 3 {
+			blocks *= degree / 2
 		}
 		return blocks*12*moments*moments*(1+moments/10000) + 3000*moments
 	}
@@ -120,7 +121,7 @@ func (sh shape) rung(p *moment.Counts, width [][]int) rung {
 		shape:    sh,
 		steps:    max(27, 17+7.5*math.Log10(float64(p.Servers))) + 3*cuts,
 		stepWork: phases*(cell(last, single)+cuts*cell(other, bounded))*(0.85+0.15*phases) + tests*tests*tests/100,
-		memory:   8*phases*(last*last+cuts*other*other)*(0.7+0.2*phases) + 8*tests*tests + 8000*phases*(last+cuts*other),
+		memory:   8*phases*(last*last+cuts*other*other)*(0.7+0.2*phases) + 8*tests*tests + (11000*degree-25000)*phases*(last+cuts*other),
 	}
 }
 

@@ -34,7 +34,7 @@ type Settings struct {
 // exceed it by far: any bound of this program is much better than none.
 func plan(p *moment.Tagged, set Settings) (sh shape, fits bool) {
 	const widest, overrun = 3.6, 2
-	for width := 1.0; width < widest && front(p) < 2000; width *= 1.12 {
+	for width := 1.0; width < widest && front(p) < 1500; width *= 1.12 {
 		sh = newShape(p, set.Tolerance, width)
 		if fits = sh.memory(p) <= set.Memory && sh.searchWork(p) <= overrun*set.Work; fits && (sh.searchWork(p) <= set.Work || width > 1.5+float64(sh.front)/20) {
 			break
@@ -55,7 +55,8 @@ func (s *Search) Run(ctx context.Context, p *moment.Tagged, set Settings, offer 
 	case !fits || ctx.Err() != nil:
 		return 0
 	default:
-		s.program, s.path = newProgram(p, sh), nil
+		*s = Search{}
+		s.program = newProgram(p, sh)
 		s.program.setCost(p, s.program.mass)
 		s.solver = interior.New(&s.program.Problem, slices.Clone(s.program.mass), nil, min(3, 3000*set.Tolerance))
 		used = 4 * sh.stepWork(p)

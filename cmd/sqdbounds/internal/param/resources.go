@@ -38,7 +38,7 @@ func (s Spec) Memory(solves int) int64 {
 // function that undoes that.
 func (s Spec) LimitMemory(solves int) (restore func()) {
 	// The program's code and static data count towards the base, but not towards the heap.
-	const heapBase = baseMemory / 2
+	const heapBase = baseMemory * 3 / 8
 	previous := debug.SetMemoryLimit(-1)
 	debug.SetMemoryLimit(min(previous, min(s.Memory(solves)*int64(solves), math.MaxInt-heapBase)+heapBase))
 	return func() { debug.SetMemoryLimit(previous) }
