@@ -241,7 +241,12 @@ func (f profile) ladder(p *moment.Counts, deep int) (ladder []shape) {
 		for k := 2; k <= bulk; k++ {
 			add(shape{top: max(k+1, min(bulk+1, k+3)), reach: [4]int{k + 3, k}, local: 2})
 		}
-		for k := max(bulk-3, 2); k < bulk; k++ {
+		// Long bursts leave a long tail, for which more levels do more than a higher degree.
+		bursty := len(p.Arriving) > 1 && bulk > 10
+		for k := bulk - 1; k < bulk+3 && bursty; k++ {
+			add(shape{top: k + 7, reach: [4]int{k + 7, k}, local: 2})
+		}
+		for k := max(bulk-3, 2); k < bulk && !bursty; k++ {
 			add(shape{top: bulk + 1, reach: [4]int{bulk + 1, bulk, k}, local: 2})
 		}
 		for more := range 8 {
