@@ -87,11 +87,12 @@ func (m *tails) Release() {
 	m.Method.Release()
 }
 
-// Prove gives each side to one program.
+// Prove gives each side to one program, and to the other if no tagged one fits.
 func (m *tails) Prove(ctx context.Context, goal schedule.Goal, work float64) float64 {
 	m.work = max(m.work, work)
 	set := tagged.Settings{Work: work / unit, Memory: m.memory / 2, Tolerance: goal.Tolerance * m.speed}
 	var took [2]float64
+	unmet := schedule.Goal{Tolerance: goal.Tolerance}
 	var wg sync.WaitGroup
 	for side, q := range goal.Sides {
 		// A side has the memory for one program.
@@ -109,9 +110,12 @@ func (m *tails) Prove(ctx context.Context, goal schedule.Goal, work float64) flo
 			m.ledger.Prove(q, outward.Side(side), m.ledger.Tagged("tagged program", func(p *moment.Tagged, offer func(*moment.TaggedCertificate) float64) {
 				took[side] = unit * m.searches[side].Run(ctx, p, set, offer)
 			}), nil)
+			if took[side] == 0 {
+				unmet.Sides[side] = q
+			}
 		})
 	}
 	used := m.Method.Prove(ctx, goal, work)
 	wg.Wait()
-	return max(used, took[0], took[1])
+	return max(used+m.Method.Prove(ctx, unmet, work), took[0], took[1])
 }
