@@ -62,7 +62,9 @@ func (p *Tagged) Check(c *TaggedCertificate) float64 {
 	if fined := Exact(end).Over(n - 1).Sub(Exact(float64(c.Leeway))).Scale(c.Fine).Over(n); !(c.Slope <= max(0, fined.Lower())) {
 		return math.Inf(1)
 	}
-	priced := func(sum Ball, total int) float64 { return sum.Sub(Exact(c.Price).Scale(float64(total)).Over(n)).Upper() }
+	priced := func(sum Ball, total int) float64 {
+		return sum.Sub(Exact(c.Price).Scale(float64(total)).Over(n)).Upper()
+	}
 	highest := priced(p.Load.Sub(Exact(1)).Scale(n).Scale(c.Slope).Add(Exact(slices.Max(p.Cost))), len(c.Ties))
 	for total := range c.Ties {
 		highest = max(highest, priced(c.worstPair(p.shares(c, total), total).Over(2), total))
